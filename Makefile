@@ -1,0 +1,33 @@
+PYTHON ?= python3
+INSTALL = -m pip install --quiet --disable-pip-version-check
+
+.PHONY: demo test fuzz bench
+
+# Each target runs the package as installed from its wheel, in an environment of its own.
+.venv-%/ready: pyproject.toml
+	$(PYTHON) -m venv .venv-$*
+	.venv-$*/bin/python $(INSTALL) ".$(if $(filter demo,$*),,[$*])"
+	touch $@
+
+.venv-%/current: .venv-%/ready $(shell find src -name '*.py')
+	.venv-$*/bin/python $(INSTALL) --force-reinstall --no-deps .
+	touch $@
+
+.PRECIOUS: .venv-%/ready
+
+demo: .venv-demo/current
+	.venv-demo/bin/mod2vqls solve examples/paper.txt --seed 1
+
+test: .venv-test/current
+	.venv-test/bin/ruff check .
+	.venv-test/bin/ruff format --check .
+	.venv-test/bin/mypy
+	.venv-test/bin/lint-imports
+	.venv-test/bin/pytest --quiet --numprocesses 2 --dist loadfile
+
+fuzz: .venv-test/current
+	MOD2VQLS_FUZZ_EXAMPLES=20000 .venv-test/bin/pytest --quiet tests/formats/test_fuzz.py
+
+# `make bench ONLY=dense` runs one script.
+bench: .venv-bench/current
+	for script in benchmarks/$(or $(ONLY),[a-z]*).py; do .venv-bench/bin/python $$script || exit 1; done

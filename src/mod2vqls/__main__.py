@@ -1,0 +1,8 @@
+"""`python -m mod2vqls`."""
+
+import sys
+
+from mod2vqls.cli import main
+
+if __name__ == "__main__":
+    sys.exit(main())

@@ -1,0 +1,59 @@
+"""Checks that several public functions make of their arguments."""
+
+import os
+import secrets
+from numbers import Integral
+
+import numpy as np
+
+from mod2vqls._support.machine import memory_bytes
+from mod2vqls._support.parallel import is_executor
+from mod2vqls._support.text import byte_size
+from mod2vqls._support.types import Seed
+from mod2vqls.errors import InputError
+
+
+def check_integer(name: str, value: object, *, least: int = 1, most: int | None = None) -> int:
+    """Return `value` as an int, or raise InputError that names the argument and its range."""
+    if isinstance(value, Integral) and not isinstance(value, bool):
+        number = int(value)
+        if number >= least and (most is None or number <= most):
+            return number
+    rule = f"of at least {least}" if most is None else f"from {least} to {most}"
+    raise InputError(f"{name} must be a whole number {rule}, not {value!r}")
+
+
+def check_executor(executor: object) -> None:
+    if executor is not None and not is_executor(executor):
+        raise InputError(
+            f"executor must be a concurrent.futures.Executor or a Dask client, not {executor!r}"
+        )
+
+
+def check_memory(size: float, what: str, advice: str) -> None:
+    """Refuse, before allocating, work that needs `size` bytes and would not fit."""
+    if size > 0.8 * memory_bytes():
+        raise InputError(
+            f"{what} needs {byte_size(size)} of memory, but there is "
+            f"{byte_size(memory_bytes())}; {advice}"
+        )
+
+
+def check_writable(path: str | os.PathLike[str]) -> None:
+    """Refuse an output path before the work whose result it is to hold."""
+    folder = os.path.dirname(os.path.abspath(path))
+    if os.path.isdir(path):
+        raise InputError(f"cannot write {os.fspath(path)}: it is a folder")
+    if not os.path.isdir(folder):
+        raise InputError(f"cannot write {os.fspath(path)}: its folder does not exist")
+    if not os.access(path if os.path.exists(path) else folder, os.W_OK):
+        raise InputError(f"cannot write {os.fspath(path)}: permission denied")
+
+
+def as_seed(seed: Seed) -> int:
+    """The integer that replays a run: the given one, or one drawn from a Generator or afresh."""
+    if seed is None:
+        return secrets.randbits(32)
+    if isinstance(seed, np.random.Generator):
+        return int(seed.integers(2**53))
+    return check_integer("seed", seed, least=0)

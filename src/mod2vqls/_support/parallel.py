@@ -1,0 +1,109 @@
+"""Run independent tasks here, on a `concurrent.futures.Executor`, or on a Dask client."""
+
+from __future__ import annotations
+
+import os
+import secrets
+import signal
+import threading
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import FIRST_COMPLETED, Executor, Future, ProcessPoolExecutor, wait
+from itertools import islice
+from multiprocessing import get_context, parent_process
+from typing import Any, Generic, TypeAlias, TypeVar
+
+from mod2vqls._support.machine import allowed_threads
+
+_Shared = TypeVar("_Shared")
+_Task = TypeVar("_Task")
+_Value = TypeVar("_Value")
+
+AnyExecutor: TypeAlias = Any
+"""A `concurrent.futures.Executor`, a `distributed.Client`, or None for this process."""
+
+_KEPT_PER_WORKER = 4
+_kept: dict[str, Any] = {}
+
+
+def is_executor(value: object) -> bool:
+    return isinstance(value, Executor) or hasattr(value, "get_executor")
+
+
+class Workers(Generic[_Shared]):
+    """Runs `function(shared, task)` for many tasks, and sends `shared` to each worker once.
+
+    A task first travels with a token alone. A worker that does not know the token says so, and
+    the task is sent again with the value. That holds for workers that join late or restart.
+    """
+
+    def __init__(self, executor: AnyExecutor, shared: _Shared) -> None:
+        self._shared = shared
+        self._token = secrets.token_hex(16)
+        self._client = executor if hasattr(executor, "get_executor") else None
+        self._executor = executor if self._client is None else executor.get_executor(pure=False)
+
+    def run(
+        self, function: Callable[[_Shared, _Task], _Value], tasks: Iterable[_Task]
+    ) -> Iterator[tuple[_Task, _Value]]:
+        """Yield each task with its value as it finishes.
+
+        `tasks` is read only a little ahead, so it may be endless. Closing the iterator cancels
+        what has not started.
+        """
+        if self._executor is None:
+            yield from ((task, function(self._shared, task)) for task in tasks)
+            return
+        waiting = iter(tasks)
+        running: dict[Future[Any], _Task] = {}
+        ahead = 2 * self._slots()
+        try:
+            while True:
+                for task in islice(waiting, ahead - len(running)):
+                    running[self._submit(function, task, ())] = task
+                if not running:
+                    return
+                for future in wait(running, return_when=FIRST_COMPLETED).done:
+                    task = running.pop(future)
+                    if reply := future.result():
+                        yield task, reply[0]
+                    else:
+                        running[self._submit(function, task, (self._shared,))] = task
+        finally:
+            for future in running:
+                future.cancel()
+
+    def _submit(self, function: Any, task: Any, parcel: tuple[Any, ...]) -> Future[Any]:
+        future: Future[Any] = self._executor.submit(_call, function, self._token, task, parcel)
+        return future
+
+    def _slots(self) -> int:
+        if self._client is not None:
+            return max(1, sum(self._client.nthreads().values()))
+        return int(getattr(self._executor, "_max_workers", allowed_threads()))
+
+
+def _call(function: Any, token: str, task: Any, parcel: tuple[Any, ...]) -> tuple[Any, ...]:
+    if parcel:
+        _kept[token] = parcel
+        for stale in list(_kept)[:-_KEPT_PER_WORKER]:
+            _kept.pop(stale, None)
+    held = parcel or _kept.get(token)
+    return (function(held[0], task),) if held else ()
+
+
+def local_processes(count: int) -> ProcessPoolExecutor:
+    """A pool of single-threaded processes that leave Ctrl-C to this one and end when it does."""
+    return ProcessPoolExecutor(count, mp_context=get_context("spawn"), initializer=_start_worker)
+
+
+def _start_worker() -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    for name in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "RAYON_NUM_THREADS"):
+        os.environ[name] = "1"
+    threading.Thread(target=_exit_with_parent, daemon=True).start()
+
+
+def _exit_with_parent() -> None:
+    if (parent := parent_process()) is not None:
+        parent.join()
+        os._exit(1)

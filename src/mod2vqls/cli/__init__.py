@@ -1,0 +1,90 @@
+"""The command line. Each command is a module with `add_arguments(parser)` and `run(args)`."""
+
+import argparse
+import os
+import sys
+import warnings
+from collections.abc import Sequence
+from importlib import import_module
+from typing import NoReturn
+
+import mod2vqls
+from mod2vqls.cli._terminal import Exit, note
+from mod2vqls.errors import BackendError, InputError, InputWarning, SolverWarning
+
+_COMMANDS = {
+    "solve": "solve Ax = b modulo 2",
+    "kernel": "find independent vectors with Ax = 0",
+    "info": "show a matrix's shape and rank, and the size of its circuit",
+    "circuit": "draw or export a method's circuit",
+    "convert": "write a system in another format",
+    "factor": "factor an integer with a quadratic sieve",
+    "study": "reproduce or extend the paper's experiments",
+    "backends": "list the simulators and devices that are installed",
+}
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        raise InputError(f"{message} (see {self.prog} --help)")
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Run one command and return its exit code."""
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("default", InputWarning)
+            warnings.simplefilter("default", SolverWarning)
+            warnings.showwarning = lambda message, *_, **__: note(f"warning: {message}")
+            code = _run(list(sys.argv[1:] if argv is None else argv))
+        sys.stdout.flush()
+    except InputError as error:
+        return _fail(str(error), Exit.BAD_INPUT)
+    except BackendError as error:
+        return _fail(str(error), Exit.FAILURE)
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return Exit.FAILURE
+    except OSError as error:
+        if error.filename is None:
+            return _fail(str(error), Exit.FAILURE)
+        return _fail(f"{error.filename}: {error.strerror}", Exit.BAD_INPUT)
+    except KeyboardInterrupt:
+        note("interrupted")
+        return Exit.INTERRUPTED
+    except MemoryError:
+        return _fail("out of memory", Exit.FAILURE)
+    except Exception as error:
+        if os.environ.get("MOD2VQLS_TRACEBACK"):
+            raise
+        cause = f"{type(error).__name__}: {error}"
+        return _fail(f"internal failure, {cause} (MOD2VQLS_TRACEBACK=1 shows where)", Exit.FAILURE)
+    return code
+
+
+def _run(argv: list[str]) -> int:
+    parser = _Parser(
+        prog="mod2vqls",
+        description="Solve Ax = b modulo 2, on a quantum circuit or classically.",
+        epilog="Exit codes: 0 solved, 1 device or internal failure, 2 bad input, "
+        "3 inconsistent, 4 not found.",
+        allow_abbrev=False,
+    )
+    parser.add_argument("--version", action="version", version=f"%(prog)s {mod2vqls.__version__}")
+    commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
+    for name, summary in _COMMANDS.items():
+        command = commands.add_parser(name, help=summary, description=summary, allow_abbrev=False)
+        if argv[:1] == [name]:
+            module = import_module(f"{__name__}.{name}")
+            module.add_arguments(command)
+            command.set_defaults(run=module.run)
+    try:
+        args = parser.parse_args(argv)
+    except SystemExit:  # --help and --version have printed.
+        return Exit.OK
+    return int(args.run(args))
+
+
+def _fail(message: str, code: Exit) -> int:
+    note(f"error: {message}")
+    return code
