@@ -1,15 +1,62 @@
 """A linear system modulo 2."""
 
+from collections import Counter
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
 
+from mod2vqls._coerce import as_matrix, as_vector
 from mod2vqls._support.types import Bits
+from mod2vqls.errors import InputError
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, init=False)
 class System:
-    """A matrix `A`, a right-hand side `b` (or None), and the unknowns' `names` (or None)."""
+    """The system Ax = b. It checks its arguments and keeps its own copies, reduced modulo 2.
+
+    >>> System([[3, 2, 1], [0, 1, 1]], "10").A.tolist()
+    [[1, 0, 1], [0, 1, 1]]
+    """
 
     A: Any
-    b: Bits | None = None
-    names: tuple[str, ...] | None = None
+    """A uint8 NumPy array of 0 and 1, or a uint8 SciPy `csr_array` that stores only ones."""
+    b: Bits | None
+    """One bit for each row, or None for a matrix alone."""
+    names: tuple[str, ...] | None
+    """A distinct name for each unknown, or None."""
+    format: str | None
+    """The format of the file that the system was read from, or None."""
+    notes: tuple[str, ...]
+    """What the reader left out or decided, for showing to a person."""
+
+    def __init__(
+        self,
+        A: object,
+        b: object = None,
+        names: Iterable[str] | None = None,
+        *,
+        format: str | None = None,
+        notes: Iterable[str] = (),
+    ) -> None:
+        matrix = as_matrix(A)
+        rows, cols = matrix.shape
+        object.__setattr__(self, "A", matrix)
+        object.__setattr__(self, "b", None if b is None else as_vector(b, rows))
+        object.__setattr__(self, "names", None if names is None else _as_names(names, cols))
+        object.__setattr__(self, "format", format)
+        object.__setattr__(self, "notes", tuple(notes))
+
+
+def _as_names(value: object, cols: int) -> tuple[str, ...]:
+    if isinstance(value, str) or not isinstance(value, Iterable):
+        raise InputError(f"names must be a sequence of strings, not {value!r}")
+    names = tuple(value)
+    for name in names:
+        if not isinstance(name, str) or not name:
+            raise InputError(f"names must be strings that are not empty, but one is {name!r}")
+    if len(names) != cols:
+        raise InputError(f"names has {len(names)} entries, but A has {cols} columns")
+    if len(set(names)) != cols:
+        name, count = Counter(names).most_common(1)[0]
+        raise InputError(f"names must differ, but {name!r} occurs {count} times")
+    return tuple(map(str, names))

@@ -1,0 +1,20 @@
+"""Read and write systems. Each format is a module; `_catalogue` lists them.
+
+`read` and `write` are imported on first use, so that `--help` can list formats without NumPy.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from mod2vqls.formats._read import read
+    from mod2vqls.formats._write import write
+
+__all__ = ["read", "write"]
+
+if not TYPE_CHECKING:
+
+    def __getattr__(name: str) -> object:
+        if name in __all__:
+            return getattr(import_module(f"{__name__}._{name}"), name)
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

@@ -1,0 +1,109 @@
+"""Tell a file's format from its content."""
+
+import re
+from itertools import islice
+
+from mod2vqls.errors import InputError
+from mod2vqls.formats import _unpack
+from mod2vqls.formats._text import Line, lines
+from mod2vqls.formats.dimacs import PROBLEM
+from mod2vqls.formats.matrix_market import BANNER
+
+_HEAD_LINES = 12
+_SAMPLE_BYTES = 2000
+
+_XOR_LINE = re.compile(rb"(?i)x[ \t]*-?[1-9][0-9]*(?:[ \t]+-?[1-9][0-9]*)*+(?:[ \t]+0)?")
+_SMS_HEADER = re.compile(rb"(?i)[0-9]+[ \t,;\"]+[0-9]+[ \t,;\"]+[MIRP][ \t,;\"]*")
+_RELATION = re.compile(rb"(?i)-?[0-9a-f]+,[0-9a-f]+:[-0-9a-f]")
+_NUMERIC_ROW = re.compile(rb"[-+0-9\s.,;|\[\](){}\"]*")
+_ADJACENT_NUMBERS = re.compile(rb"(?<![\w\]])[0-9]+[\s,;\"]+-?[0-9]+(?![\w*])[\s,;\"|=]")
+_ALGEBRA = re.compile(
+    rb"(?i)[a-z_\x80-\xff][\w\]}]*\s*(?:[-+^*&=]|\xe2\x8a\x95|\xe2\x89\xa1|xor\b)"
+    rb"|[-+^=]\s*[a-z_\x80-\xff]"
+)
+
+
+def binary_format(data: bytes) -> str | None:
+    if data.startswith(b"\x93NUMPY"):
+        return "npy"
+    return _unpack.zip_format(data) if _unpack.is_zip(data) else None
+
+
+def text_format(text: bytes) -> str:
+    if any(BANNER.match(line.text) for line in islice(lines(text), _HEAD_LINES)):
+        return "mtx"
+    if _is_dimacs(text):
+        return "dimacs"
+    head = list(islice(lines(text, b"#%"), _HEAD_LINES))
+    if head and _RELATION.match(head[0].text):
+        return "cado"
+    numeric = list(islice((line for line in head if line.text[:1].isdigit()), 9))
+    if numeric and _SMS_HEADER.fullmatch(numeric[0].text):
+        return "sms"
+    if _is_alist(numeric):
+        return "alist"
+    if _are_equations([line.text[:_SAMPLE_BYTES] for line in head]):
+        return "equations"
+    _refuse_entry_list(text, head)
+    return "dense"
+
+
+def _is_dimacs(text: bytes) -> bool:
+    head = [line.text for line in islice(lines(text, b"cC#%"), _HEAD_LINES)]
+    if any(PROBLEM.match(line) for line in head):
+        return True
+    # Without a 'p' line, 'x1 1 0' may as well be a labelled row; but no XOR has a 0 inside.
+    xors = [line for line in head if re.match(rb"[xX][ \t]*-?[0-9]+(\s|$)", line)]
+    return (
+        any(line.endswith((b" 0", b"\t0")) for line in xors)
+        and all(_XOR_LINE.fullmatch(line.partition(b" c ")[0].rstrip()) for line in xors[:2])
+        and not re.match(rb"[xX][ \t]*-?[0-9]+[ \t]+[a-zA-Z+^=]", head[0])
+    )
+
+
+def _is_alist(head: list[Line]) -> bool:
+    """Two lines of two counts, then a line of weights, where a table would be ragged."""
+    rows = [line._replace(text=line.text.partition(b"#")[0]).words() for line in head]
+    if len(rows) < 3 or not len(rows[0]) == len(rows[1]) == 2:
+        return False
+    if not all(word.isdigit() for row in rows[:3] for word in row):
+        return False
+    if all(len(row) == 2 for row in rows):
+        return rows[0] == ["2", "2"] and len(rows) == 8
+    return "0" not in rows[0] and (set(rows[0]) != {"1"} or len(rows[2]) == 1)
+
+
+def _are_equations(head: list[bytes]) -> bool:
+    if any(re.match(rb"(?i)(variables|unknowns)\s*:", line) for line in head[:1]):
+        return True
+    if any(
+        _NUMERIC_ROW.fullmatch(line) or re.search(rb"=\s*[\w.]*[\[({]{2}", line) for line in head
+    ):
+        return False
+    return any(
+        (b"=" in line or "≡".encode() in line or len(line) == _SAMPLE_BYTES)
+        and _ALGEBRA.search(line)
+        and not _ADJACENT_NUMBERS.search(line + b" ")
+        and not re.search(rb"=\s*([\w.]+\()?[\[({]", line)
+        for line in head
+    )
+
+
+def _refuse_entry_list(text: bytes, head: list[Line]) -> None:
+    """Matrix Market without its banner would pass for a table of three columns."""
+    rows = [line.words() for line in head]
+    if len(rows) < 2 or not all(
+        len(row) == 3 and all(re.fullmatch("[1-9][0-9]{0,17}", word) for word in row[:2])
+        for row in rows
+    ):
+        return
+    indices = [(int(row[0]), int(row[1])) for row in rows]
+    inside = all(i <= indices[0][0] and j <= indices[0][1] for i, j in indices)
+    sized = inside and rows[0][2] == str(sum(1 for _ in lines(text, b"#%")) - 1)
+    ones = len(rows) > 3 and all(row[2] == "1" for row in rows[1:])
+    if (sized or ones) and max(map(max, indices)) > 1:
+        raise InputError(
+            "this may be a list of entries (row, column, value) or a matrix of three columns; "
+            "use --format dense, or --format mtx if this line gives rows, columns and entries",
+            line=head[0].number,
+        )
