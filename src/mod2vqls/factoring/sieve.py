@@ -1,0 +1,63 @@
+"""Collect relations: hand out the tasks, and take their batches in order."""
+
+from contextlib import closing
+from dataclasses import replace
+from itertools import count
+
+from mod2vqls._support.parallel import AnyExecutor, Workers
+from mod2vqls._support.progress import Progress, Reporter
+from mod2vqls.factoring.base import FactorBase, build_base
+from mod2vqls.factoring.relations import Batch, Pool
+from mod2vqls.factoring.relations_file import RelationsFile
+from mod2vqls.factoring.tasks import prepare, run_task
+
+_MOST_BARREN_TASKS = 64
+
+
+class Sieve:
+    """Batches join the pool in the order of their tasks, however the workers finish them."""
+
+    def __init__(
+        self,
+        base: FactorBase,
+        *,
+        file: RelationsFile | None = None,
+        executor: AnyExecutor = None,
+        progress: Reporter | None = None,
+    ) -> None:
+        self.base = base
+        self.pool = Pool()
+        self._file = file
+        self._executor = executor
+        self._progress = progress
+        for batch in file.batches if file else ():
+            self.pool.add(batch)
+
+    def collect(self, surplus: int) -> int:
+        """Sieve until the columns outnumber the rows by `surplus`; return that many columns."""
+        while not self._reach(columns := 1 + len(self.base.primes) + surplus):
+            # A small number can run out of smooth values. Start again with more primes.
+            size = len(self.base.primes)
+            self.base = build_base(replace(self.base.parameters, base_size=size + 1 + size // 4))
+            self.pool, self._file = Pool(), None
+        return columns
+
+    def _reach(self, columns: int) -> bool:
+        pool = self.pool
+        if len(pool.columns) >= columns:
+            return True
+        executor = self._executor if self.base.parameters.self_initialising else None
+        workers = Workers(executor, prepare(self.base))
+        early: dict[int, Batch] = {}
+        with closing(workers.run(run_task, count(len(pool.batches)))) as finished:  # type: ignore[type-var]
+            while len(pool.columns) < columns and pool.barren < _MOST_BARREN_TASKS:
+                task = len(pool.batches)
+                while task not in early:
+                    early.update([next(finished)])
+                batch = early.pop(task)
+                if self._file:
+                    self._file.append(task, batch)
+                pool.add(batch)
+                if self._progress:
+                    self._progress(Progress("sieving", len(pool.roots), pool.forecast(columns)))
+        return len(pool.columns) >= columns
