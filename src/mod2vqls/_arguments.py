@@ -9,7 +9,7 @@ import numpy as np
 from mod2vqls._support.machine import memory_bytes
 from mod2vqls._support.parallel import is_executor
 from mod2vqls._support.text import byte_size
-from mod2vqls._support.types import Seed
+from mod2vqls._support.types import Floats, Seed
 from mod2vqls.errors import InputError
 
 
@@ -57,3 +57,16 @@ def as_seed(seed: Seed) -> int:
     if isinstance(seed, np.random.Generator):
         return int(seed.integers(2**53))
     return check_integer("seed", seed, least=0)
+
+
+def as_angles(theta: object, count: int, name: str = "theta") -> Floats:
+    """A new vector of `count` finite angles."""
+    try:
+        angles = np.array(theta, dtype=np.float64, ndmin=1)
+    except (TypeError, ValueError) as error:
+        raise InputError(f"{name} must be a sequence of real numbers: {error}") from error
+    if angles.shape != (count,):
+        raise InputError(f"{name} has shape {angles.shape}, but there are {count} parameters")
+    if not np.isfinite(angles).all():
+        raise InputError(f"{name} must be finite, but holds {angles[~np.isfinite(angles)][0]}")
+    return angles

@@ -1,0 +1,41 @@
+"""The protocol between the methods and whatever runs their circuits."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Protocol
+
+from mod2vqls._support.types import Words
+from mod2vqls.circuits._record import Circuit
+
+
+@dataclass(frozen=True, eq=False, slots=True)
+class Readout:
+    """What one execution measured, and the size of the circuit that really ran."""
+
+    block: Words
+    """A row for each of the circuit's bits; shot s is bit s of every row."""
+    shots: int
+    qubits: int
+    two_qubit_gates: int
+
+
+@dataclass(frozen=True, kw_only=True)
+class Traits:
+    name: str
+    noisy: bool | None
+    """None when there is no telling."""
+    remote: bool = False
+    """Whether jobs leave this machine, and so may cost money."""
+    most_shots: int = 2**24
+    """The most that one execution may have."""
+
+
+class Backend(Protocol):
+    @property
+    def traits(self) -> Traits: ...
+
+    def check(self, circuit: Circuit, shots: int) -> None:
+        """Raise InputError, before anything is sent, if the circuit cannot run here."""
+
+    def run(self, circuits: Sequence[Circuit], shots: int, seed: int) -> list[Readout]:
+        """Run a batch as one job. Its circuits differ only in their parameters."""

@@ -1,0 +1,141 @@
+"""The built-in simulator.
+
+The matrix-vector block only permutes basis states. So it simulates the n input qubits alone,
+samples x and computes Ax, which gives exactly the distribution of the whole circuit.
+"""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from mod2vqls._arguments import check_memory
+from mod2vqls._support.types import Floats, Indices, Words
+from mod2vqls.backends import sampling, statevector
+from mod2vqls.backends.base import Readout, Traits
+from mod2vqls.circuits._adaptive import Probe, Superposition
+from mod2vqls.circuits._ansatz import Rotations, bit_odds
+from mod2vqls.circuits._record import Circuit
+from mod2vqls.circuits._trial import Template, Trial
+from mod2vqls.errors import InputError
+from mod2vqls.gf2.bits import aligned_zeros, filled, pack, unpack, word_count
+from mod2vqls.gf2.chance import SolutionSet
+from mod2vqls.gf2.dense import working_bytes
+
+
+class Simulator:
+    traits = Traits(name="builtin", noisy=False)
+
+    def check(self, circuit: Circuit, shots: int) -> None:
+        check_memory(
+            shots * (circuit.bits / 2 + 32),
+            f"{shots:,} shots of {circuit.bits:,} bits",
+            "ask for fewer shots",
+        )
+        if isinstance(circuit, Trial) and not isinstance(circuit.template.ansatz, Rotations):
+            ansatz = circuit.template.ansatz
+            check_memory(
+                statevector.bytes_needed(ansatz),
+                f"a state vector of {ansatz.qubits:,} qubits",
+                "the methods rotations, local and adaptive need none",
+            )
+
+    def run(self, circuits: Sequence[Circuit], shots: int, seed: int) -> list[Readout]:
+        return [
+            Readout(_measure(circuit, shots, seed + k), shots, circuit.qubits, circuit.two_qubit_gates)
+            for k, circuit in enumerate(circuits)
+        ]
+
+
+def _measure(circuit: Circuit, shots: int, seed: int) -> Words:
+    if isinstance(circuit, Trial):
+        return _measure_trial(circuit, shots, seed)
+    if isinstance(circuit, Probe):
+        return _measure_probe(circuit, shots)
+    if isinstance(circuit, Superposition):
+        return _measure_superposition(circuit, shots, seed)
+    raise TypeError(f"the simulator does not know {type(circuit).__name__}")
+
+
+def _draw(chances: Floats, shots: int, seed: int) -> Words:
+    block = np.zeros((len(chances), word_count(shots)), np.uint64)
+    sampling.draw_bits(chances, shots, seed, block)
+    return block
+
+
+def _measure_trial(trial: Trial, shots: int, seed: int) -> Words:
+    template, ansatz = trial.template, trial.template.ansatz
+    if isinstance(ansatz, Rotations):
+        xs = _draw(np.sin(trial.angles / 2) ** 2, shots, seed)
+    else:
+        chances = statevector.probabilities(ansatz, trial.angles)
+        sums = np.cumsum(chances, out=chances)
+        states = np.searchsorted(sums, np.random.default_rng(seed).random(shots) * sums[-1], "right")
+        xs = pack(unpack(states.astype(np.uint64)[:, None], ansatz.qubits).T)
+    ys = template.matrix.times(xs)
+    if not template.swap_test:
+        return np.concatenate([xs, ys])
+    # Where y differs from b, the test's bit is fair, and so is which of the two ends up in `ys`.
+    wrong = ys ^ filled(template.b, shots)
+    swapped, test = _draw(np.full(2, 0.5), shots, ~seed & (2**63 - 1))
+    return np.vstack([xs, ys ^ (wrong & swapped), np.bitwise_or.reduce(wrong, initial=0) & test])
+
+
+def _measure_probe(probe: Probe, shots: int) -> Words:
+    network, flag = probe.network, probe.matrix.cols
+    row = probe.matrix.packed_row(probe.row)
+    phases = aligned_zeros(network.readings.shape[1])
+    phases[: len(row)] = row
+    phases[flag >> 6] |= np.uint64(int(probe.b[probe.row]) << (flag & 63))
+    sampling.kick_back(phases, network.readings, network.pivots[: network.size])
+    return filled(unpack(phases, probe.bits), shots)
+
+
+def _measure_superposition(state: Superposition, shots: int, seed: int) -> Words:
+    network = state.network
+    block = _draw(np.append(network.free[:-1] / 2, 1), shots, seed)
+    sampling.run_network(block, network.readings, network.pivots[: network.size])
+    return block[:-1]
+
+
+class ExactCost:
+    """The chance that a shot solves the system, which no device can give.
+
+    To know it, the simulator eliminates the system. The controller sees only the number.
+    """
+
+    def __init__(self, template: Template, *, nonzero: bool, any_angles: bool) -> None:
+        matrix = template.matrix
+        needed = working_bytes(matrix.rows, matrix.cols)
+        check_memory(needed, "the exact cost", "use shots, or the method adaptive")
+        self._ansatz = template.ansatz
+        self._solutions = solutions = SolutionSet(matrix, template.b)
+        self._without_zero = nonzero and not template.b.any()
+        if any_angles and not solutions.summable:
+            raise InputError(
+                f"the exact cost has 2^{min(solutions.rank, solutions.nullity)} terms here, too "
+                "many to sum; use shots, the sweep optimizer, or the method adaptive"
+            )
+        self._states = None if isinstance(self._ansatz, Rotations) else self._solving_states()
+
+    def log2_success(self, angles: Floats) -> float:
+        """A logarithm, because the chance itself underflows past rank 1,074."""
+        if not isinstance(self._ansatz, Rotations):
+            chance = statevector.probabilities(self._ansatz, angles)[self._states].sum()
+            return min(0.0, math.log2(chance)) if chance else -math.inf
+        odds = bit_odds(angles)
+        log_chance = self._solutions.log2_chance(odds)
+        if not (self._without_zero and odds[:, 0].all()):
+            return log_chance
+        rest = 1 - math.exp2(min(0.0, np.log2(odds[:, 0]).sum() - log_chance))
+        return log_chance + math.log2(rest) if rest > 1e-12 else -math.inf
+
+    def _solving_states(self) -> Indices:
+        if not self._solutions.consistent:
+            return np.empty(0, np.int64)
+        x, basis = self._solutions.span
+        weights = 1 << np.arange(len(x))
+        states = np.array([x @ weights])
+        for direction in basis @ weights:
+            states = np.append(states, states ^ direction)
+        return states[states != 0] if self._without_zero else states

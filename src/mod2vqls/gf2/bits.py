@@ -1,0 +1,81 @@
+"""Pack, unpack and transpose bits. Bits past the end of a packed row are always zero."""
+
+import numpy as np
+
+from mod2vqls._support.jit import compiled
+from mod2vqls._support.types import Bits, Words
+from mod2vqls.gf2.simd import low_bits
+
+ONE = np.uint64(1)
+
+
+def word_count(bits: int) -> int:
+    return (bits + 63) // 64
+
+
+def aligned_zeros(*shape: int) -> Words:
+    """Zero words that start on a cache line."""
+    size = int(np.prod(shape))
+    buffer = np.zeros(size + 7, np.uint64)
+    skip = -buffer.ctypes.data // 8 % 8
+    return buffer[skip : skip + size].reshape(shape)
+
+
+def pack(bits: Bits) -> Words:
+    """Pack the last axis of an array of 0 and 1."""
+    words = np.zeros((*bits.shape[:-1], word_count(bits.shape[-1])), np.uint64)
+    octets = np.packbits(bits, axis=-1, bitorder="little")
+    words.view(np.uint8)[..., : octets.shape[-1]] = octets
+    return words
+
+
+def unpack(words: Words, count: int) -> Bits:
+    """The first `count` bits of the last axis."""
+    octets = np.ascontiguousarray(words).view(np.uint8)
+    return np.unpackbits(octets, axis=-1, count=count, bitorder="little")
+
+
+def filled(bits: Bits, count: int) -> Words:
+    """A block of `count` copies of one vector: a row for each bit, all ones or all zeros."""
+    return bits[:, None] * pack(np.ones(count, np.uint8))
+
+
+def transposed(rows: Words, cols: int) -> Words:
+    """The packed rows of the transpose of the packed `rows`."""
+    out = np.zeros((cols, word_count(len(rows))), np.uint64)
+    transpose_into(rows, out)
+    return out
+
+
+@compiled
+def transpose_into(rows: Words, out: Words) -> None:
+    """Write the transpose of packed `rows` into `out`, which has one row for each column."""
+    block = np.empty(64, np.uint64)
+    for top in range(0, len(rows), 64):
+        height = min(64, len(rows) - top)
+        for left in range(0, len(out), 64):
+            for i in range(64):
+                block[i] = rows[top + i, left >> 6] if i < height else np.uint64(0)
+            half, mask = 32, np.uint64(0xFFFFFFFF)
+            while half:
+                for start in range(0, 64, 2 * half):
+                    for i in range(start, start + half):
+                        moved = ((block[i] >> np.uint64(half)) ^ block[i + half]) & mask
+                        block[i] ^= moved << np.uint64(half)
+                        block[i + half] ^= moved
+                half >>= 1
+                mask ^= mask << np.uint64(half)
+            for j in range(min(64, len(out) - left)):
+                out[left + j, top >> 6] = block[j]
+
+
+@compiled
+def pack_parities(octets: Bits, out: Words) -> None:
+    """Pack the lowest bit of each byte of a C-ordered matrix into the zeroed `out`."""
+    rows, cols = octets.shape
+    for i in range(rows):
+        address = np.int64(octets.ctypes.data) + i * cols
+        for word in range(cols >> 6):
+            out[i, word] = low_bits(address + 64 * word)
+        for j in range(cols & ~63, cols):
+            out[i, j >> 6] |= np.uint64(octets[i, j] & 1) << np.uint64(j & 63)

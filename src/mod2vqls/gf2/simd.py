@@ -1,0 +1,144 @@
+"""Vectors of 64-bit words for kernels, loaded from and stored to raw byte addresses.
+
+All of it is target-independent LLVM code: a CPU with narrower registers gets several
+instructions for one vector. The machine is taken to be little-endian.
+"""
+
+from collections.abc import Callable
+from typing import Any
+
+from llvmlite import ir
+from numba import types
+from numba.extending import intrinsic, models, register_model
+
+WORD = ir.IntType(64)
+BYTES = ir.VectorType(ir.IntType(8), 64)
+
+
+class Vector(types.Type):  # type: ignore[misc]
+    def __init__(self, lanes: int) -> None:
+        self.llvm = ir.VectorType(WORD, lanes)
+        super().__init__(name=f"Vector{lanes}")
+
+
+def _model(manager: Any, vector: Vector) -> Any:
+    return models.PrimitiveModel(manager, vector, vector.llvm)
+
+
+register_model(Vector)(_model)
+LINE = Vector(8)
+"""512 bits: one cache line."""
+
+
+def instruction(typer: Callable[..., tuple[Any, Callable[..., Any]]]) -> Any:
+    """Make a kernel-only function from `typer`, which returns a signature and an emitter."""
+    return intrinsic(typer)
+
+
+def emitter(emit: Callable[..., Any]) -> Callable[..., Any]:
+    """Adapt `emit(builder, *arguments)` to Numba's code-generator signature."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        value = emit(builder, *arguments)
+        return context.get_dummy_value() if signature.return_type == types.void else value
+
+    return generate
+
+
+def read(builder: Any, address: Any, llvm_type: Any) -> Any:
+    return builder.load(builder.inttoptr(address, llvm_type.as_pointer()), align=1, typ=llvm_type)
+
+
+def shuffled(builder: Any, vector: Any, order: list[int]) -> Any:
+    mask = ir.Constant(ir.VectorType(ir.IntType(32), len(order)), order)
+    return builder.shuffle_vector(vector, vector, mask)
+
+
+def _zeros(lanes: int) -> Any:
+    vector = Vector(lanes)
+    return instruction(lambda _: (vector(), emitter(lambda b: ir.Constant(vector.llvm, None))))
+
+
+zeros1, zeros2, zeros4, zeros8 = map(_zeros, (1, 2, 4, 8))
+
+
+@instruction
+def load(_: Any, address: Any) -> Any:
+    return LINE(types.int64), emitter(lambda b, at: read(b, at, LINE.llvm))
+
+
+@instruction
+def xor_from(_: Any, vector: Any, address: Any) -> Any:
+    """`vector` XOR as many words as it has lanes, read at `address`."""
+    return vector(vector, types.int64), emitter(lambda b, v, at: b.xor(v, read(b, at, v.type)))
+
+
+@instruction
+def store(_: Any, address: Any, value: Any) -> Any:
+    """Write a vector or a word."""
+
+    def emit(builder: Any, at: Any, held: Any) -> None:
+        builder.store(held, builder.inttoptr(at, held.type.as_pointer()), align=1)
+
+    return types.void(types.int64, value), emitter(emit)
+
+
+@instruction
+def load_word(_: Any, address: Any) -> Any:
+    return types.uint64(types.int64), emitter(lambda b, at: read(b, at, WORD))
+
+
+@instruction
+def splat(_: Any, word: Any) -> Any:
+    """A line with `word` in every lane."""
+
+    def emit(builder: Any, value: Any) -> Any:
+        first = builder.insert_element(ir.Constant(LINE.llvm, None), value, ir.IntType(32)(0))
+        return shuffled(builder, first, [0] * 8)
+
+    return LINE(types.uint64), emitter(emit)
+
+
+@instruction
+def xor(_: Any, left: Any, right: Any) -> Any:
+    return left(left, left), emitter(lambda b, u, v: b.xor(u, v))
+
+
+@instruction
+def both(_: Any, left: Any, right: Any) -> Any:
+    return left(left, left), emitter(lambda b, u, v: b.and_(u, v))
+
+
+@instruction
+def either(_: Any, left: Any, right: Any) -> Any:
+    return left(left, left), emitter(lambda b, u, v: b.or_(u, v))
+
+
+@instruction
+def any_bit(_: Any, line: Any) -> Any:
+    def emit(builder: Any, value: Any) -> Any:
+        lanes = builder.icmp_unsigned("!=", value, ir.Constant(LINE.llvm, None))
+        return builder.icmp_unsigned("!=", builder.bitcast(lanes, ir.IntType(8)), ir.IntType(8)(0))
+
+    return types.boolean(LINE), emitter(emit)
+
+
+@instruction
+def low_bits(_: Any, address: Any) -> Any:
+    """The lowest bit of each of the 64 bytes at `address`, as a word."""
+
+    def emit(builder: Any, at: Any) -> Any:
+        bits = builder.trunc(read(builder, at, BYTES), ir.VectorType(ir.IntType(1), 64))
+        return builder.bitcast(bits, WORD)
+
+    return types.uint64(types.int64), emitter(emit)
+
+
+@instruction
+def trailing_zeros(_: Any, word: Any) -> Any:
+    return types.int64(types.uint64), emitter(lambda b, w: b.cttz(w, ir.IntType(1)(0)))
+
+
+@instruction
+def popcount(_: Any, word: Any) -> Any:
+    return types.int64(types.uint64), emitter(lambda b, w: b.ctpop(w))
