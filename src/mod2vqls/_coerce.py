@@ -74,7 +74,7 @@ def _bit_string(text: str | bytes, name: str) -> Bits:
             f"{name} as text must hold only 0 and 1, but {reprlib.repr(str(text))} "
             f"holds {stray[0]!r}"
         )
-    return np.frombuffer(digits.encode(), np.uint8) & 1
+    return np.frombuffer(digits.encode(), np.uint8) & np.uint8(1)
 
 
 def _array(value: Any, name: str) -> NDArray[Any]:

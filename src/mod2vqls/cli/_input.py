@@ -51,14 +51,14 @@ def read_input(args: argparse.Namespace) -> System:
         sheet=args.sheet,
         encoding=args.encoding,
     )
-    note(f"read {describe(system, str(system.format))}")
+    note(f"read {_describe(system)}")
     for line in system.notes:
         note(f"note: {line}")
     return system
 
 
-def describe(system: System, format: str) -> str:
+def _describe(system: System) -> str:
     """'Matrix Market: 3 x 7 (3 equations, 7 unknowns), with b'."""
     rows, cols = system.A.shape
     shape = f"{rows} x {cols} ({counted(rows, 'equation')}, {counted(cols, 'unknown')})"
-    return f"{FORMATS[format].title}: {shape}{'' if system.b is None else ', with b'}"
+    return f"{FORMATS[str(system.format)].title}: {shape}{'' if system.b is None else ', with b'}"

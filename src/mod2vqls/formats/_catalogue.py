@@ -1,4 +1,8 @@
-"""The formats, by name. A format's module has `parse(data, options)` and maybe `dump(system)`."""
+"""The formats, by name.
+
+A format's module has `parse(data, options)` and, if it is
+written too, `dump(system, format)`, which yields bytes.
+"""
 
 from dataclasses import dataclass
 from importlib import import_module

@@ -17,6 +17,8 @@ class Options:
     labels: bool | None = None
     sheet: str | None = None
     encoding: str | None = None
+    integers: bool = False
+    """A table's 110 is known to be one number."""
     vector: bool = False
     """The file is a right-hand side, so one row or one column is expected."""
 

@@ -32,7 +32,7 @@ def parse_b(head: bytes, rows: int) -> Bits | None:
     digits = b"".join(found)
     if len(digits) != rows or digits.strip(b"01"):
         raise _error(head, b"b", f"{rows} bits")
-    return np.frombuffer(digits, np.uint8) & 1
+    return np.frombuffer(digits, np.uint8) & np.uint8(1)
 
 
 def parse_names(head: bytes, cols: int) -> list[str] | None:

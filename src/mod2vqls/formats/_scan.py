@@ -1,7 +1,7 @@
 """Read lines of numbers in one pass: interpreted for small files, compiled for large ones."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 from typing import Any
 
@@ -38,6 +38,10 @@ class Numbers:
         if self.stop is not None:
             raise self.stop
         return self
+
+    def quoting(self, text: bytes) -> "Numbers":
+        """Let errors quote `text`, of which the scanned one was a line-by-line rewrite."""
+        return replace(self, text=text)
 
     def lines(self, indices: Any) -> Indices:
         return np.asarray(np.searchsorted(self.ends, indices, "right") + self.first_line)

@@ -1,0 +1,90 @@
+"""Split lines of text into cells, at the separator that makes the most sense of them."""
+
+import csv
+import re
+from collections.abc import Iterable, Iterator
+from functools import partial
+
+from mod2vqls.errors import InputError
+from mod2vqls.formats._cells import BAD, NUMBERS, Kinds, Row, count
+
+_SEPARATORS = "\t;, "
+_SAMPLED_LINES = 8
+_SAMPLED_CHARACTERS = 400
+_BAR = re.compile(r"[|=]+")
+_BAR_BETWEEN_NUMBERS = re.compile(r"(?i)(?:(?<=[0-9])|(?<=true)|(?<=false)) *[|=]+ *(?=[-0-9tf])")
+_QUOTED_LINE = re.compile(r'"(?![-+]?[0-9]+,0+")([^"]*[0-9][^"]*)"')
+_WORD = re.compile(r'"[^"]*"(?!\S)|\S+')
+
+
+def rows(lines: list[tuple[int, str]], separator: str | None = None) -> Iterator[Row]:
+    """The rows of numbered lines."""
+    kinds = Kinds()
+    separator = separator or _separator([line for _, line in lines], kinds)
+    for number, line in lines:
+        cells = partial(_split, line, separator, number)
+        bits = line[::2]
+        if line.count(separator, 1) == len(line) // 2 and _only_bits(bits):
+            yield Row(number, bits.encode(), cells)
+        else:
+            yield Row(number, kinds.of(cells()), cells)
+
+
+def one_line_rows(number: int, line: str, vector: bool) -> list[tuple[int, str]]:
+    """A file of one line may hold several rows: '1 0 1; 0 1 1', '1,0;0,1' or '101/011'."""
+    parts = [part.strip() for part in re.split("[;/]", line.strip().rstrip(";"))]
+    packed = all(len(part) == len(parts[0]) > 1 and _only_bits(part) for part in parts)
+    if len(parts) > 1 and all(re.fullmatch(r"-?[0-9]+,0+", part) for part in parts):
+        if not vector:
+            raise InputError(
+                "the commas may be decimal or separate entries; put each row on a line of its "
+                "own, or leave out the decimals",
+                line=number,
+            )
+    elif packed or ("/" not in line and all(re.search(r"\w[ ,]+-?\w", part) for part in parts)):
+        return [(number, part) for part in parts]
+    return [(number, line)]
+
+
+def _only_bits(text: str) -> bool:
+    return text.isascii() and not text.encode().translate(None, b"01")
+
+
+def _separator(lines: list[str], kinds: Kinds) -> str:
+    sample = [line[:_SAMPLED_CHARACTERS] for line in _ends(lines)]
+
+    def sense(separator: str) -> int:
+        found = b"".join(kinds.of(_split(line, separator, 1)) for line in sample)
+        return count(found, NUMBERS) - found.count(BAD)
+
+    # Spaces also split words, and so make numbers of 'row 1': the others win on a near tie.
+    present = [mark for mark in _SEPARATORS if mark == " " or any(mark in line for line in sample)]
+    return max(present, key=lambda mark: sense(mark) + (mark == "\t") * _tabbed(sample))
+
+
+def _tabbed(sample: Iterable[str]) -> int:
+    """How many numbers the labels of lines with tabs hold."""
+    labels = (line.partition("\t")[0] for line in sample if "\t" in line)
+    return sum(len(label.split()) for label in labels if re.match(r"\s*[^\W\d]", label))
+
+
+def _ends(lines: list[str]) -> list[str]:
+    return lines[:_SAMPLED_LINES] + lines[_SAMPLED_LINES:][-_SAMPLED_LINES:]
+
+
+def _split(line: str, separator: str, number: int) -> list[str]:
+    if '"' in line and (whole := _QUOTED_LINE.fullmatch(line.strip())):
+        line = whole[1]  # A spreadsheet held the line in one cell.
+    barred = "|" in line or "=" in line
+    if separator == " ":
+        line = (_BAR.sub(lambda bar: f" {bar[0][0]} ", line) if barred else line).rstrip(" \t,;")
+        return _WORD.findall(line) if '"' in line else line.split()
+    if barred:
+        line = _BAR_BETWEEN_NUMBERS.sub(f"{separator}|{separator}", line)
+    line = line.rstrip(" ;")
+    if '"' not in line:
+        return line.split(separator)
+    try:
+        return next(csv.reader([line], delimiter=separator, skipinitialspace=True))
+    except csv.Error as error:
+        raise InputError(f"a quoted cell is malformed: {error}", line=number) from None
