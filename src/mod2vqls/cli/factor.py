@@ -56,7 +56,6 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    from mod2vqls._arguments import check_writable
     from mod2vqls.factoring.errors import NotSplitError
     from mod2vqls.factoring.number import as_number, digits
     from mod2vqls.factoring.pipeline import QUICK_DIGITS
@@ -64,7 +63,7 @@ def run(args: argparse.Namespace) -> int:
     n = as_number(" ".join(args.number))
     options = solver_options(args)
     if args.save_matrix is not None:
-        check_writable(args.save_matrix)
+        _matrix_format(args.save_matrix)
         if args.relations and os.path.realpath(args.relations) == os.path.realpath(
             args.save_matrix
         ):
@@ -119,17 +118,33 @@ def _relations_path(named: str | None, n: int) -> Iterator[str | Path | None]:
         if path.exists():
             note(f"the relations are kept in {path}; run the same command to resume")
         raise
-    for leftover in (path, Path(f"{path}.lock")):
-        leftover.unlink(missing_ok=True)
+    path.unlink(missing_ok=True)
+
+
+def _matrix_format(path: str) -> str:
+    from mod2vqls._arguments import check_writable
+    from mod2vqls.formats._write import output_format
+
+    check_writable(path)
+    try:
+        return output_format(path, None)
+    except InputError:
+        raise InputError(
+            f"--save-matrix needs a name whose ending gives the format, such as .mtx, not {path!r}"
+        ) from None
 
 
 def _save(path: str | None, matrix: Any) -> None:
+    import numpy as np
+
     if path is None:
         return
     if matrix is None:
         note(f"{path} was not written: no matrix was needed")
     else:
-        mod2vqls.write(path, matrix)
+        needs_b = _matrix_format(path) in ("equations", "dimacs")
+        b = np.zeros(matrix.shape[0], np.uint8) if needs_b else None
+        mod2vqls.write(path, mod2vqls.System(matrix, b))
         note(f"wrote {path}; its kernel holds the dependencies")
 
 

@@ -34,10 +34,9 @@ class Tables(NamedTuple):
     inverses: _Array
     """With `limits`: an odd p divides a 32-bit d when d * inverse mod 2^32 <= limit."""
     limits: _Array
-    hits: _Array
-    """Hits that a root is sure to have: in a block, or from `first_wide` on in the interval."""
     first_sieved: int
     first_wide: int
+    """From this prime on, hits are too few to repay sieving block by block."""
     interval: int
     block: int
     stride: int
@@ -172,50 +171,64 @@ def _fill(
     next_second: _Array,
 ) -> None:
     """Add up the logarithms: the frequent primes a block at a time, then the wide ones."""
-    primes, hits, interval = tables.primes, tables.hits, tables.interval
-    for i in range(len(primes)):
+    low, wide, start = tables.first_sieved, tables.first_wide, uint8(tables.start)
+    for i in range(wide):
         next_first[i], next_second[i] = first[i], second[i]
-    for begin in range(0, interval, tables.block):
-        end = begin + tables.block
-        block, start = sieve[begin:end], uint8(tables.start)
+    for begin in range(0, tables.interval, tables.block):
+        block = sieve[begin : begin + tables.block]
         for j in range(len(block)):
             block[j] = start
-        low, high = tables.first_sieved, tables.first_wide
-        _add_logs(sieve, end, primes, logs, hits, next_first, next_second, low, high)
-    low, high = tables.first_wide, len(primes)
-    _add_logs(sieve, interval, primes, logs, hits, next_first, next_second, low, high)
+        _add_to_block(block, tables.primes[:wide], logs, next_first, next_second, low)
+    _add_to_interval(sieve, tables.primes, logs, first, second, wide)
 
 
 @compiled
-def _add_logs(
-    sieve: _Array,
-    end: int,
-    primes: _Array,
-    logs: _Array,
-    hits: _Array,
-    first: _Array,
-    second: _Array,
-    low: int,
-    high: int,
+def _add_to_block(
+    block: _Array, primes: _Array, logs: _Array, first: _Array, second: _Array, low: int
 ) -> None:
-    """Sieve up to `end` with the primes from `low` to `high`, and advance their roots."""
-    stop, spill = uint64(end), uint64(len(sieve) - _SPILL)
-    for i in range(uint64(low), uint64(high)):
+    """Sieve with the primes from `low` on, and leave their roots ready for the next block.
+
+    A root hits len(block) // p times for certain, which a CPU predicts well since it barely
+    changes from prime to prime. Whether it hits once more is a coin toss, so that is masked.
+    """
+    length = uint64(len(block))
+    for i in range(uint64(low), uint64(len(primes))):
         p, weight = uint64(primes[i]), logs[i]
-        one, other = uint64(first[i]), uint64(second[i])
-        for _ in range(hits[i]):
-            sieve[one] += weight
-            sieve[other] += weight
-            one += p
-            other += p
-        # All ones if the last hit falls inside. A conditional here would be mispredicted.
-        one_inside = uint64(np.int64(one - stop) >> 63)
-        other_inside = uint64(np.int64(other - stop) >> 63)
-        dump = spill + (uint64(i) & uint64(_SPILL // 2 - 1))
-        sieve[dump + ((one - dump) & one_inside)] += weight
-        dump += uint64(_SPILL // 2)
-        sieve[dump + ((other - dump) & other_inside)] += weight
-        first[i], second[i] = one + (p & one_inside), other + (p & other_inside)
+        one, other = _sure_hits(block, length, p, weight, uint64(first[i]), uint64(second[i]))
+        first[i] = _last_hit(block, length, p, weight, one)
+        second[i] = _last_hit(block, length, p, weight, other)
+
+
+@compiled
+def _add_to_interval(
+    sieve: _Array, primes: _Array, logs: _Array, first: _Array, second: _Array, low: int
+) -> None:
+    length = uint64(len(sieve) - _SPILL)
+    for i in range(uint64(low), uint64(len(primes))):
+        p, weight = uint64(primes[i]), logs[i]
+        one, other = _sure_hits(sieve, length, p, weight, uint64(first[i]), uint64(second[i]))
+        spill = length + (uint64(i) & uint64(_SPILL // 2 - 1))
+        sieve[min(one, spill)] += weight
+        sieve[min(other, spill + uint64(_SPILL // 2))] += weight
+
+
+@inlined
+def _sure_hits(sieve: _Array, length: Any, p: Any, weight: Any, one: Any, other: Any) -> Any:
+    covered = p
+    while covered <= length:
+        sieve[one] += weight
+        sieve[other] += weight
+        one, other, covered = one + p, other + p, covered + p
+    return one, other
+
+
+@inlined
+def _last_hit(block: _Array, length: Any, p: Any, weight: Any, position: Any) -> Any:
+    """Add `weight` if the position is inside; return the root's place in the next block."""
+    beyond = position - length
+    inside = uint64(np.int64(beyond) >> 63)
+    block[beyond + (length & inside)] += weight & inside
+    return beyond + (p & inside)
 
 
 @compiled

@@ -9,7 +9,7 @@ strings. Lines are only appended; a last line without its newline is dropped and
 import json
 import os
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import asdict
 from itertools import islice
 from math import prod
@@ -122,12 +122,18 @@ def open_relations(path: str | os.PathLike[str], parameters: Parameters) -> Iter
     name = os.fspath(path)
     if os.path.exists(name) and not os.path.isfile(name):
         raise InputError(f"cannot keep relations in {name}: it is not a regular file")
+    lock = f"{os.path.realpath(name)}.lock"
     try:
-        held = FileLock(f"{os.path.realpath(name)}.lock").acquire(blocking=False)
+        held = FileLock(lock).acquire(blocking=False)
     except Timeout:
         raise InputError(f"another process is writing {name}; wait, or name another file") from None
-    with held, open(name, "a+b") as stream:
-        yield RelationsFile(stream, name, parameters)
+    with held:
+        try:
+            with open(name, "a+b") as stream:
+                yield RelationsFile(stream, name, parameters)
+        finally:
+            with suppress(OSError):  # Windows refuses, and removes it on release instead.
+                os.unlink(lock)
 
 
 def _line(record: dict[str, Any]) -> bytes:

@@ -39,8 +39,6 @@ def prepare(base: FactorBase) -> Job:
         first_sieved, threshold, unexplained_bits = len(primes), 0.0, inf
     units_per_bit = 120 / max(threshold, 60)
     first_wide = max(first_sieved, bisect_left(base.primes, block // 4))
-    hits = block // primes
-    hits[first_wide:] = interval // primes[first_wide:]
     inverses = primes.copy()
     for _ in range(4):  # Newton's iteration, modulo 2^32.
         inverses *= 2 - primes * inverses
@@ -53,7 +51,6 @@ def prepare(base: FactorBase) -> Job:
         logs=np.rint(logs).astype(np.uint8),
         inverses=inverses,
         limits=limits,
-        hits=hits,
         first_sieved=first_sieved,
         first_wide=first_wide,
         interval=interval,
