@@ -193,6 +193,8 @@ def _sparse_matrix(value: Any, name: str) -> Any:
         if value.format in ("csr", "csc", "bsr"):
             value = value.copy()
             value.check_format(full_check=True)
+            if not value.nnz and value.indptr.any():  # SciPy skips its check of an empty matrix.
+                raise ValueError("its index pointers must not decrease")
         stored = value if value.format == "csr" else value.tocoo()
     except ValueError as error:
         raise InputError(f"{name} is not a valid sparse matrix: {error}") from error

@@ -2,18 +2,20 @@
 
 import csv
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from functools import partial
 
 from mod2vqls.errors import InputError
 from mod2vqls.formats._cells import BAD, NUMBERS, Kinds, Row, count
 
-_SEPARATORS = "\t;, "
 _SAMPLED_LINES = 8
-_SAMPLED_CHARACTERS = 400
+_CELL_LINES = 10
+_SAMPLED = 400
+_CUT_CELL = re.compile(r"[-+.,\w\"]{0,30}$")
+_SPACED_NUMBERS = re.compile(r"(?i)[0-9e\":][ |=]+\"?[-0-9tf]")
 _BAR = re.compile(r"[|=]+")
 _BAR_BETWEEN_NUMBERS = re.compile(r"(?i)(?:(?<=[0-9])|(?<=true)|(?<=false)) *[|=]+ *(?=[-0-9tf])")
-_QUOTED_LINE = re.compile(r'"(?![-+]?[0-9]+,0+")([^"]*[0-9][^"]*)"')
+_QUOTED_LINE = re.compile(r'"(?![-+]?[0-9]+,0+")([^"0-9]*+[0-9][^"]*+)"')
 _WORD = re.compile(r'"[^"]*"(?!\S)|\S+')
 
 
@@ -28,6 +30,17 @@ def rows(lines: list[tuple[int, str]], separator: str | None = None) -> Iterator
             yield Row(number, bits.encode(), cells)
         else:
             yield Row(number, kinds.of(cells()), cells)
+
+
+def join_quoted(lines: list[str]) -> None:
+    """Put a quoted cell that has line breaks on its first line, and leave the others blank."""
+    for first, line in enumerate(lines):
+        if line.count('"') % 2 and re.search(r'(?:^|[,;\t])"[^"]*$', line):
+            following = enumerate(lines[first + 1 : first + _CELL_LINES], first + 1)
+            last = next((i for i, other in following if other.count('"') % 2), first)
+            if re.match(r'[^"]*"(?:$|[,;\t])', lines[last]):
+                joined = " ".join(lines[first : last + 1])
+                lines[first : last + 1] = [joined] + [""] * (last - first)
 
 
 def one_line_rows(number: int, line: str, vector: bool) -> list[tuple[int, str]]:
@@ -51,25 +64,20 @@ def _only_bits(text: str) -> bool:
 
 
 def _separator(lines: list[str], kinds: Kinds) -> str:
-    sample = [line[:_SAMPLED_CHARACTERS] for line in _ends(lines)]
-
-    def sense(separator: str) -> int:
-        found = b"".join(kinds.of(_split(line, separator, 1)) for line in sample)
-        return count(found, NUMBERS) - found.count(BAD)
-
-    # Spaces also split words, and so make numbers of 'row 1': the others win on a near tie.
-    present = [mark for mark in _SEPARATORS if mark == " " or any(mark in line for line in sample)]
-    return max(present, key=lambda mark: sense(mark) + (mark == "\t") * _tabbed(sample))
-
-
-def _tabbed(sample: Iterable[str]) -> int:
-    """How many numbers the labels of lines with tabs hold."""
-    labels = (line.partition("\t")[0] for line in sample if "\t" in line)
-    return sum(len(label.split()) for label in labels if re.match(r"\s*[^\W\d]", label))
-
-
-def _ends(lines: list[str]) -> list[str]:
-    return lines[:_SAMPLED_LINES] + lines[_SAMPLED_LINES:][-_SAMPLED_LINES:]
+    """Of the separators that find rows of numbers, the first that leaves the fewest bad cells."""
+    ends = lines[:_SAMPLED_LINES] + lines[_SAMPLED_LINES:][-_SAMPLED_LINES:]
+    sample = [_CUT_CELL.sub("", line[:_SAMPLED]) if len(line) > _SAMPLED else line for line in ends]
+    text = "\n".join(sample)
+    marks = [mark for mark in "\t;," if re.search(rf"(?i)[0-9e\"] *{mark}|{mark} *[0-9]", text)]
+    if not marks or _SPACED_NUMBERS.search(text):
+        marks.append(" ")
+    good, bad = {}, {}
+    for mark in marks:
+        found = [kinds.of(_split(line, mark, 1)) for line in sample]
+        good[mark] = sum(count(row, NUMBERS) > 0 and BAD not in row for row in found)
+        bad[mark] = sum(BAD in row for row in found)
+    enough = max(good.values()) / 2
+    return min(marks, key=lambda mark: (good[mark] < enough, bad[mark]))
 
 
 def _split(line: str, separator: str, number: int) -> list[str]:

@@ -15,12 +15,12 @@ _SAMPLE_BYTES = 2000
 _XOR_LINE = re.compile(rb"(?i)x[ \t]*-?[1-9][0-9]*(?:[ \t]+-?[1-9][0-9]*)*+(?:[ \t]+0)?")
 _SMS_HEADER = re.compile(rb"(?i)[0-9]+[ \t,;\"]+[0-9]+[ \t,;\"]+[MIRP][ \t,;\"]*")
 _RELATION = re.compile(rb"(?i)-?[0-9a-f]+,[0-9a-f]+:[-0-9a-f]")
-_NUMERIC_ROW = re.compile(rb"[-+0-9\s.,;|\[\](){}\"]*")
+_NUMERIC_ROW = re.compile(rb"(?:[-+0-9\s.,;|\[\](){}\"]|(?<=[0-9])[eE])*+")
+_ARRAY = re.compile(rb"[\[({]\s*(?:[\[({]|'?[-0-9.]+'?[\s,;]+'?[-0-9]|(?i:true|false))")
 _ADJACENT_NUMBERS = re.compile(rb"(?<![\w\]])[0-9]+[\s,;\"]+-?[0-9]+(?![\w*])[\s,;\"|=]")
-_ALGEBRA = re.compile(
-    rb"(?i)[a-z_\x80-\xff][\w\]}]*\s*(?:[-+^*&=]|\xe2\x8a\x95|\xe2\x89\xa1|xor\b)"
-    rb"|[-+^=]\s*[a-z_\x80-\xff]"
-)
+_NAME = rb"(?<![\w.\x80-\xff])[0-9]*+(?!true|false|e[-+][0-9])[a-z_\x80-\xff][\w\[\]{}\x80-\xff]*+"
+_SUM = re.compile(rb"(?i)%s\s*+(?:[+^]|xor\s)\s*%s" % (_NAME, _NAME))
+_ALGEBRA = re.compile(rb"(?i)%s\s*+(?:[-+^*&=]|xor\b)|[-+^=]\s*%s" % (_NAME, _NAME))
 
 
 def binary_format(data: bytes) -> str | None:
@@ -74,19 +74,22 @@ def _is_alist(head: list[Line]) -> bool:
 
 
 def _are_equations(head: list[bytes]) -> bool:
+    """Whether equations outnumber rows of numbers: 'n = 7' may be a matrix's title."""
     if any(re.match(rb"(?i)(variables|unknowns)\s*:", line) for line in head[:1]):
         return True
-    if any(
-        _NUMERIC_ROW.fullmatch(line) or re.search(rb"=\s*[\w.]*[\[({]{2}", line) for line in head
-    ):
-        return False
-    return any(
-        (b"=" in line or "≡".encode() in line or len(line) == _SAMPLE_BYTES)
-        and _ALGEBRA.search(line)
-        and not _ADJACENT_NUMBERS.search(line + b" ")
-        and not re.search(rb"=\s*([\w.]+\()?[\[({]", line)
-        for line in head
-    )
+    equations = rows = 0
+    for line in head:
+        line = line.replace("⊕".encode(), b"^").replace("≡".encode(), b"=")
+        numbers = _ARRAY.search(line) or _ADJACENT_NUMBERS.search(
+            re.sub(rb",0+$", b"", line) + b" "
+        )
+        if _SUM.search(line) and (b"=" in line or len(line) >= _SAMPLE_BYTES):
+            equations += 1
+        elif numbers or _NUMERIC_ROW.fullmatch(line):
+            rows += 1
+        elif b"=" in line and _ALGEBRA.search(line):
+            equations += 1
+    return equations > rows
 
 
 def _refuse_entry_list(text: bytes, head: list[Line]) -> None:

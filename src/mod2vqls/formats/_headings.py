@@ -45,7 +45,18 @@ def is_footer(row: Row, data: Row) -> bool:
 def looks_like_names(row: Row) -> bool:
     """Whether a heading is surely a header, and no title."""
     cells = row.filled()
-    return len(cells) > 1 and all(re.fullmatch(r"[^\W\d]+[0-9]+|\w|rhs", cell) for cell in cells)
+    return len(cells) > 1 and all(map(is_variable, cells))
+
+
+def is_variable(cell: str) -> bool:
+    return bool(re.fullmatch(r"(?i)[^\W\d]+[0-9]+|[^\W\d]|rhs", unquoted(cell)))
+
+
+def b_column(names: list[str]) -> int | None:
+    """The one column whose name says that it is b. Beside an a or a c, b is one more unknown."""
+    lower = [name.lower() for name in names]
+    wanted = "rhs" if {"rhs", "a", "c"}.intersection(lower) else "b"
+    return lower.index(wanted) if len(lower) > 1 and lower.count(wanted) == 1 else None
 
 
 def is_prose(row: Row) -> bool:

@@ -12,6 +12,7 @@ MAX_EXPANSION = 200
 """How many times its own size compressed data may grow, once it is past `FREE_BYTES`."""
 FREE_BYTES = 2**28
 
+_BYTES_PER_LINE = 600
 _ADVICE = "use a machine with more"
 
 
@@ -40,6 +41,14 @@ def check_expansion(size: int, compressed: int) -> None:
             f"the compressed file grows past the limit of {byte_size(FREE_BYTES)} and "
             f"{MAX_EXPANSION} times its size; if you trust it, decompress it first"
         )
+
+
+def check_line_count(text: bytes) -> None:
+    """For the formats whose parsers keep an object for each line."""
+    count = text.count(b"\n")
+    if count > MAX_DIMENSION:
+        raise InputError(f"{count:,} lines are past the limit of {MAX_DIMENSION:,}")
+    check_memory(_BYTES_PER_LINE * count, f"reading {count:,} lines", "use Matrix Market or .npz")
 
 
 def check_lines(text: bytes) -> None:

@@ -4,7 +4,6 @@ import re
 from dataclasses import replace
 from typing import NamedTuple
 
-from mod2vqls._coerce import as_vector
 from mod2vqls.errors import InputError
 from mod2vqls.formats import _delimited
 from mod2vqls.formats._cells import truncated
@@ -31,7 +30,6 @@ _WRAPPING = re.compile(
 _SCALAR = re.compile(r"\bnp\.(?:u?int|float)[0-9]+\(([^()\[\]]*)\)|\bnp\.(True|False)_")
 _BRACKET = re.compile(r"(?<![\w.])([A-Za-z][\w.]*+)[(\[]|[\[\](){}]")
 _ELLIPSIS = re.compile(r"\.\.\.|[…⋮⋯⋱]|<<[0-9]+>>")
-_B_FOLLOWS = re.compile(rf"(?im)^[ \t]*+(?:{_PROMPT}[ \t]*+)?(?:b|rhs)[ \t]*+(?::?=|<-)")
 _CLOSING = {"[": "]", "(": ")", "{": "}"}
 _TO_SPACES = str.maketrans(",\n", "  ")
 
@@ -54,29 +52,19 @@ def find(text: str) -> int | None:
 
 
 def parse(text: str, start: int, options: Options) -> Parsed:
-    """Read the matrix at `start`, and the 'b = [...]' below it if there is one."""
+    """Read the matrix at `start`; what stands above it is a title."""
     line = text.count("\n", 0, start) + 1
     for number, above in enumerate(text[:start].split("\n")[:-1], 1):
         if re.fullmatch(r"[-0-9.,;|\s\[\](){}]*", above) and re.search("[0-9]", above):
             raise InputError(f"{shown(above)} stands outside the matrix's brackets", line=number)
     if cut := _ELLIPSIS.search(text, start):
         raise truncated(text.count("\n", 0, cut.start()) + 1)
-    second = _B_FOLLOWS.search(text, start)
-    if second is None:
-        return _matrix(text[start:], line, options)
-    parsed = _matrix(text[start : second.start()], line, replace(options, augmented=False))
-    line = text.count("\n", 0, second.start()) + 1
-    b = _matrix(text[second.end() :], line, Options(augmented=False, vector=True)).A
-    try:
-        parsed.b = as_vector(b, len(parsed.A))
-    except InputError as error:
-        raise InputError(str(error), line=line) from None
-    return parsed
+    return _matrix(text[start:], line, options)
 
 
 def _matrix(text: str, line: int, options: Options) -> Parsed:
     def unwrap(match: re.Match[str]) -> str:
-        if order := match[1] or match[2]:
+        if (order := match[1] or match[2]) and order != "2":
             check_field(order, line + text.count("\n", 0, match.start()))
         return ("GF" if match[0].endswith(")") and match[1] else "") + "\n" * match[0].count("\n")
 

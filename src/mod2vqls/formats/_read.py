@@ -83,6 +83,8 @@ def parse(data: bytes, options: Options) -> tuple[str, Parsed]:
         if next(lines(data), None) is None:
             raise InputError("the file is empty", line=1)
         format = format or _detect.text_format(data)
+        if options.vector and format == "equations":  # Such as 'b = 110'.
+            format = "dense"
     if options.sheet is not None and format != "xlsx":
         raise InputError(f"--sheet is for workbooks, but the file is {FORMATS[format].title}")
     parsed: Parsed = FORMATS[format].load().parse(data, options)

@@ -49,8 +49,12 @@ class Numbers:
     def error(self, index: Any, message: str) -> InputError:
         """An error that names and quotes the line of the value at `index`."""
         line = int(self.lines(index))
-        start = 0
-        for _ in range(line - 1):
+        start, left = 0, line - 1
+        while (skipped := self.text.count(b"\n", start, start + _BLOCK)) < left:
+            start, left = start + _BLOCK, left - skipped
+            if start > len(self.text):
+                return InputError(message, line=line)
+        for _ in range(left):
             start = self.text.find(b"\n", start) + 1
         quoted = shown(self.text[start : start + 160].partition(b"\n")[0])
         return InputError(f"{message}: {quoted}", line=line)

@@ -26,14 +26,16 @@ def read_table(source: Iterable[Row], options: Options) -> Parsed:
         raise InputError("the file holds no matrix", line=1)
     typical = max(reversed(rows[-20:]), key=lambda row: count(row.kinds, NUMBERS))
     if not count(typical.kinds, NUMBERS):
-        row = next((row for row in rows if _cells.BAD in row.kinds), rows[-1])
-        raise _bad_cell(row, max(row.kinds.find(_cells.BAD), 0), "")
+        for row in rows:
+            if _cells.BAD in row.kinds:
+                raise _bad_cell(row, row.kinds.index(_cells.BAD), "")
+        raise InputError("the file holds text, but no row of numbers", line=rows[0].line)
     above = list(takewhile(lambda row: _headings.is_heading(row, typical), rows))
     rows = rows[len(above) :]
     below = list(takewhile(lambda row: _headings.is_footer(row, typical), reversed(rows)))
     rows = rows[: len(rows) - len(below)]
     if not rows:
-        raise InputError("the file holds text, but no matrix", line=typical.line)
+        raise InputError("the file holds text, but no row of numbers", line=typical.line)
     table = _Table(rows, above, options)
     parsed = table.read()
     parsed.notes[:0] = _headings.skipped(table.above, "above")
@@ -57,16 +59,17 @@ class _Table:
     def read(self) -> Parsed:
         marked = self._take_bars()
         self._take_labels()
+        self._take_remarks()
         self._check_entries()
         A, packed = self._entries(marked)
         if not packed:
             self._refuse_numbering(marked)
         names = self._names(A.shape[1], marked, packed)
-        if names and not marked and self.options.augmented is None and _ends_with_b(names):
-            marked = True
-            self.notes.append(
-                f"the column named {names[-1]} is b; --no-augmented keeps it in the matrix"
-            )
+        named = _headings.b_column(names) if self.options.augmented is None else None
+        if named is not None and not marked:
+            marked, name = True, names.pop(named)
+            self.notes.append(f"the column named {name} is b; --no-augmented keeps it in A")
+            A[:, named:] = np.roll(A[:, named:], -1, axis=1)
         cols = A.shape[1] - marked
         return Parsed(
             A[:, :cols], A[:, -1] if marked else None, self._usable(names[:cols]), self.notes
@@ -106,8 +109,13 @@ class _Table:
 
     def _grid(self) -> Bits:
         first = self.rows[0]
+        width = max(len(row.kinds) for row in self.rows)
+        filled = len(first.kinds.rstrip(b"T_"))
+        remarks = bool(self._header_cells(width))  # Some rows may then leave them empty.
         for row in self.rows:
             if len(row.kinds) != len(first.kinds):
+                if remarks and len(row.kinds.rstrip(b"T_")) == filled:
+                    continue
                 for suspect in (first, row):
                     if (column := suspect.kinds.find(_cells.BAD)) >= 0:
                         raise _bad_cell(suspect, column, "")
@@ -116,7 +124,7 @@ class _Table:
                     cause = f"the cells or bars do not line up with those of line {first.line}"
                     raise InputError(cause, line=row.line)
                 raise _ragged(row, first, *sizes)
-        kinds = b"".join(row.kinds for row in self.rows)
+        kinds = b"".join(row.kinds.ljust(width, b"_") for row in self.rows)
         return np.frombuffer(kinds, np.uint8).reshape(len(self.rows), -1)
 
     def _take_bars(self) -> bool:
@@ -156,6 +164,30 @@ class _Table:
                 )
             self.notes.append("the first column labels the rows")
 
+    def _header_cells(self, width: int) -> list[str]:
+        """The cells of the last heading, if they stand one over each column."""
+        row = self.header or (self.above[-1] if self.above else None)
+        return row.cells()[:width] if row and len(row.kinds) == width else []
+
+    def _take_remarks(self) -> None:
+        """Named columns of text are remarks. A column named like an unknown needs its entries."""
+        header = self._header_cells(self.grid.shape[1])
+        blank = np.flatnonzero((self.grid == EMPTY).all(axis=0)).tolist()
+        for column in blank:
+            if header and _headings.is_variable(header[column]):
+                raise InputError(
+                    f"the column {shown(header[column])} is empty", line=self.rows[0].line
+                )
+        if between := [column for column in blank if self.columns[0] < column]:
+            self.notes.append(f"skipped the empty column {between[0] + 1}")
+        if not header:
+            return
+        for column in self.columns[(self._kinds() == TEXT).any(axis=0)].tolist():
+            name = header[column]
+            if self._is_text(column) and len(self.columns) > 1 and not _headings.is_variable(name):
+                self.columns = self.columns[self.columns != column]
+                self.notes.append(f"skipped the column of text {shown(name)}")
+
     def _is_text(self, column: int) -> bool:
         kinds = self.grid[:, column].tobytes()
         return TEXT in kinds and not count(kinds, NUMBERS)
@@ -169,14 +201,20 @@ class _Table:
             corner = self.above[-1].cells()[column].strip()
             if _headings.is_index_name(corner) and (not corner or self._is_counting(column)):
                 return True
-        beside_vector = self.options.vector and len(self.columns) == 2 and len(self.rows) > 2
-        return bool(self.options.labels or beside_vector) and self._is_counting(column)
+        beside_vector = self.options.vector and len(self.columns) == 2
+        unnamed = any(
+            _headings.looks_like_names(row) and len(row.filled()) == len(self.columns) - 1
+            for row in self.above[-1:]
+        )
+        likely = len(self.rows) > 2 and (beside_vector or unnamed)
+        return bool(self.options.labels or likely) and self._is_counting(column)
 
     def _is_counting(self, column: int) -> bool:
         return _headings.counts_up(self._integers_down(column))
 
     def _integers_down(self, column: int) -> list[int]:
-        if count(self.grid[:, column].tobytes(), _cells.BITS) > 2:
+        kinds = self.grid[:, column].tobytes()
+        if count(kinds, _cells.BITS) > 2 or count(kinds, NUMBERS) < len(kinds):
             return []
         return _headings.integers([row.cells()[column] for row in self.rows])
 
@@ -190,7 +228,7 @@ class _Table:
             hint = ""
             if j == 0 and len(self.columns) > 1 and wrong[:, 0].sum() > 1:
                 hint = "; --labels skips the first column"
-            elif i == 0 and len(self.rows) > 1 and not wrong[1:].any():
+            elif i == 0 and not (self.above or wrong[1:].any()) and TEXT in self.rows[0].kinds:
                 hint = "; --header skips the first row"
             raise _bad_cell(self.rows[i], int(self.columns[j]), hint)
 
@@ -298,23 +336,16 @@ def _are_bits(kinds: Any) -> bool:
     return bool(kinds.max(initial=0) <= _cells.BITS[-1])
 
 
-def _ends_with_b(names: list[str]) -> bool:
-    """In the header 'a, b' the b is one more unknown."""
-    *others, last = (name.lower() for name in names)
-    return bool(others) and (last == "rhs" or (last == "b" and "a" not in others))
-
-
 def _ragged(row: Row, first: Row, size: int, expected: int) -> InputError:
     entries = f"{size} {'entry' if size == 1 else 'entries'}"
     return InputError(f"the row has {entries}, but line {first.line} has {expected}", line=row.line)
 
 
 def _bad_cell(row: Row, column: int, hint: str) -> InputError:
-    cell = row.cells()[column]
-    cause = f"{shown(cell)} is not a number"
-    if row.kinds[column] == EMPTY:
-        cause = "the cell is empty"
-    else:
+    cause = "the cell is empty"
+    if row.kinds[column : column + 1] not in b"_":
+        cell = row.cells()[column]
+        cause = f"{shown(cell)} is not a number"
         try:
             _cells.value(cell)
         except InputError as error:

@@ -59,6 +59,8 @@ def parse(text: bytes, options: Options) -> Parsed:
 
 def dump(system: System, format: str) -> Iterator[bytes]:
     A = as_sparse(system.A)
+    if 0 in A.shape:
+        raise InputError("alist cannot hold a matrix without rows or columns; write Matrix Market")
     halves = (A.T.tocsr(), A)
     weights = [np.diff(half.indptr) for half in halves]
     largest = [int(weight.max(initial=0)) for weight in weights]

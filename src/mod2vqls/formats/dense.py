@@ -9,8 +9,10 @@ from itertools import pairwise
 
 import numpy as np
 
+from mod2vqls._coerce import as_vector
 from mod2vqls.errors import InputError
 from mod2vqls.formats import _delimited, _printed
+from mod2vqls.formats._limits import check_line_count
 from mod2vqls.formats._parsed import Options, Parsed
 from mod2vqls.formats._table import read_table
 from mod2vqls.formats._text import check_field
@@ -18,7 +20,7 @@ from mod2vqls.system import System
 
 _IGNORED = re.compile(
     r"""(?x) \s*+ (?: \#(?![A-Z/0]+[!?]|N/A|\#{3,}\s*[,;\t]) | % | // | ``` | sep=.$
-    | \[[0-9]+\ rows\ x\ [0-9]+\ columns\] | (?:import|from)\ [a-z]
+    | \[[0-9]+\ rows\ x\ [0-9]+\ columns\] | (?:Name:.*)?dtype:\ \w+$ | (?:import|from)\ [a-z][\w.]*(?:$|\ (?:as|import)\ )
     | (?=.*(?:---|===|──))[-+=|:\s\[\]─┼]*$ )"""  # Comments, what surrounds pasted code, and rules.
 )
 _REMARK = re.compile(r"\s(?:[#%]\s|//).*")
@@ -28,29 +30,36 @@ _LATEX = re.compile(
 _ENTRY_LIST = re.compile(r"\s*\([0-9]+, ?[0-9]+\)\s+(?:->\s+)?[-0-9T]|<.*(?:sparse|Sparse)")
 _COLUMN_BLOCK = re.compile(r"\s*Columns? ([0-9]{1,9})(?: (?:through|and) [0-9]+)?:?\s*")
 _DECLARED_FIELD = re.compile(r"Finite Field (?:in \w+ )?of size ([0-9^]+)")
+_B_OPENS = re.compile(r"(?i)\s*+(?:>+\s*|sage: )?(?:b|rhs)\s*+(?::?=|<-)")
 _CELLS_PER_BLOCK = 2**20
 
 
 def parse(data: bytes, options: Options) -> Parsed:
     options = replace(options, integers=options.format in ("dense", "csv") and _several(data))
+    check_line_count(data)
     text = data.decode(errors="replace")
     if "\\begin{" in text:
         text = _LATEX.sub(" ", re.sub(r"\\\\[ \t]*\n?", "\n", text))
     lines = [_content(number, line) for number, line in enumerate(text.split("\n"), 1)]
-    if any(bracket in text for bracket in "[({"):
-        text = "\n".join(lines)
-        if (start := _printed.find(text)) is not None:
-            return _printed.parse(text, start, options)
+    if '"' in text:
+        _delimited.join_quoted(lines)
     del text
-    filled = [(number, line) for number, line in enumerate(lines, 1) if line.strip()]
-    if len(filled) == 1:
-        filled = _delimited.one_line_rows(*filled[0], options.vector)
-    if options.vector and len(filled) > 1 and _is_decimal_column(filled):
-        return read_table(_delimited.rows(filled, " "), options)
-    blocks = [i for i, (_, line) in enumerate(filled) if _COLUMN_BLOCK.fullmatch(line)]
-    if len(blocks) > 1:
-        return _side_by_side([filled[i:j] for i, j in pairwise([*blocks, len(filled)])])
-    return read_table(_delimited.rows(filled), options)
+    openings = [(i, found) for i, line in enumerate(lines) if (found := _B_OPENS.match(line))]
+    if not openings:
+        return _matrix(lines, options)
+    first, opening = openings[0]
+    below = [""] * first + [lines[first][opening.end() :], *lines[first + 1 :]]
+    if not options.vector and not any(re.search("[0-9]", line) for line in lines[:first]):
+        return _matrix(lines, options)  # The matrix itself is called B.
+    b = _matrix(below, Options(augmented=False, vector=True))
+    if options.vector:
+        return b
+    parsed = _matrix(lines[:first], replace(options, augmented=False))
+    try:
+        parsed.b = as_vector(b.A, len(parsed.A))
+    except InputError as error:
+        raise InputError(str(error), line=first + 1) from None
+    return parsed
 
 
 def dump(system: System, format: str) -> Iterator[bytes]:
@@ -61,7 +70,7 @@ def dump(system: System, format: str) -> Iterator[bytes]:
     names = list(system.names or ())
     if format == "csv" and system.b is not None:  # A spreadsheet has no use for a bar.
         names = names or [f"x{j}" for j in range(cols)]
-        names.append("rhs" if {"a", "b"} & {name.lower() for name in names} else "b")
+        names.append("rhs" if {"a", "b", "c"} & {name.lower() for name in names} else "b")
     if names:
         yield _header(names, separator)
     ending = np.frombuffer(b"\n", np.uint8)
@@ -78,6 +87,22 @@ def dump(system: System, format: str) -> Iterator[bytes]:
         if system.b is not None:
             out[:, -2] += system.b[start : start + height]
         yield out.tobytes()
+
+
+def _matrix(lines: list[str], options: Options) -> Parsed:
+    text = "\n".join(lines)
+    if (start := _printed.find(text)) is not None:
+        return _printed.parse(text, start, options)
+    del text
+    filled = [(number, line) for number, line in enumerate(lines, 1) if line.strip()]
+    if len(filled) == 1:
+        filled = _delimited.one_line_rows(*filled[0], options.vector)
+    if options.vector and len(filled) > 1 and _is_decimal_column(filled):
+        return read_table(_delimited.rows(filled, " "), options)
+    blocks = [i for i, (_, line) in enumerate(filled) if _COLUMN_BLOCK.fullmatch(line)]
+    if len(blocks) > 1:
+        return _side_by_side([filled[i:j] for i, j in pairwise([*blocks, len(filled)])])
+    return read_table(_delimited.rows(filled), options)
 
 
 def _header(names: list[str], separator: str) -> bytes:

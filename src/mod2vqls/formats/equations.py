@@ -9,6 +9,7 @@ import numpy as np
 
 from mod2vqls.errors import InputError
 from mod2vqls.formats._entries import assemble, row_lists
+from mod2vqls.formats._limits import check_line_count
 from mod2vqls.formats._parsed import Options, Parsed
 from mod2vqls.formats._text import check_field, shown, whole_number
 from mod2vqls.system import System
@@ -28,6 +29,7 @@ _NOT_A_TITLE = re.compile(r"(?i)[+^⊕⊻]|\bxor\b|^[0-9\s]+$|^[^\W\d]+[0-9]+\s+
 
 
 def parse(data: bytes, options: Options) -> Parsed:
+    check_line_count(data)
     system = _Equations()
     notes: list[str] = []
     for number, line in enumerate(data.decode(errors="replace").split("\n"), 1):

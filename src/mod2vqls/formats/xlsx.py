@@ -9,7 +9,7 @@ from typing import Any
 from mod2vqls._extras import require
 from mod2vqls.errors import InputError
 from mod2vqls.formats import _unpack
-from mod2vqls.formats._cells import Kinds, Row
+from mod2vqls.formats._cells import NUMBERS, TEXT, Kinds, Row, count
 from mod2vqls.formats._decode import plain_forms
 from mod2vqls.formats._parsed import Options, Parsed
 from mod2vqls.formats._table import read_table
@@ -29,7 +29,10 @@ def parse(data: bytes, options: Options) -> Parsed:
             sheet = _choose(book.worksheets, options.sheet)
             rows = list(_rows(sheet))
         _refuse_unsaved_formulas(openpyxl, data, sheet.title, rows)
-    return read_table(rows, options)
+    parsed = read_table(rows, options)
+    if options.sheet is None and len(book.sheetnames) > 1:
+        parsed.notes.append(f"read the sheet {sheet.title!r}, the only visible one with numbers")
+    return parsed
 
 
 def _choose(sheets: list[Any], wanted: str | None) -> Any:
@@ -40,10 +43,14 @@ def _choose(sheets: list[Any], wanted: str | None) -> Any:
                 return sheet
         raise InputError(f"the workbook has no sheet {wanted!r}, only {titles}")
     visible = [sheet for sheet in sheets if sheet.sheet_state == "visible"]
-    filled = [sheet for sheet in visible if next(_rows(sheet), None)]
+    filled = [sheet for sheet in visible if any(map(_is_numeric, _rows(sheet)))]
     if len(filled) > 1:
         raise InputError(f"the workbook has the sheets {titles}; choose one with --sheet")
     return (filled or visible or sheets)[0]
+
+
+def _is_numeric(row: Row) -> bool:
+    return count(row.kinds, NUMBERS) >= max(1, row.kinds.count(TEXT))
 
 
 def _values(sheet: Any) -> Iterator[tuple[int, tuple[Any, ...]]]:
