@@ -2,6 +2,7 @@
 
 import os
 import secrets
+from collections.abc import Collection
 from numbers import Integral
 
 import numpy as np
@@ -21,6 +22,11 @@ def check_integer(name: str, value: object, *, least: int = 1, most: int | None 
             return number
     rule = f"of at least {least}" if most is None else f"from {least} to {most}"
     raise InputError(f"{name} must be a whole number {rule}, not {value!r}")
+
+
+def check_choice(name: str, value: object, choices: Collection[str]) -> None:
+    if not isinstance(value, str) or value not in choices:
+        raise InputError(f"{name} must be one of {', '.join(choices)}, not {value!r}")
 
 
 def check_executor(executor: object) -> None:

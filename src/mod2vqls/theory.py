@@ -6,6 +6,7 @@ to find an answer.
 
 import cmath
 import math
+from collections.abc import Sized
 
 import numpy as np
 
@@ -106,7 +107,7 @@ def q_amplitude(x: object, p: object) -> float:
 
 
 def _bits(x: object) -> Bits:
-    return as_vector(x, None, "x")
+    return as_vector(x, len(x) if isinstance(x, Sized) else 1, "x")
 
 
 def _prepare(A: object, b: object, theta: object) -> tuple[SolutionSet, Floats]:

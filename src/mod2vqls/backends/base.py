@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Protocol
+from typing import NamedTuple, Protocol
 
 from mod2vqls._support.types import Words
 from mod2vqls.circuits._record import Circuit
@@ -16,6 +16,12 @@ class Readout:
     """A row for each of the circuit's bits; shot s is bit s of every row."""
     shots: int
     qubits: int
+    two_qubit_gates: int
+
+
+class Size(NamedTuple):
+    qubits: int
+    depth: int
     two_qubit_gates: int
 
 
@@ -36,6 +42,9 @@ class Backend(Protocol):
 
     def check(self, circuit: Circuit, shots: int) -> None:
         """Raise InputError, before anything is sent, if the circuit cannot run here."""
+
+    def size(self, circuit: Circuit) -> Size:
+        """The circuit as it would run here."""
 
     def run(self, circuits: Sequence[Circuit], shots: int, seed: int) -> list[Readout]:
         """Run a batch as one job. Its circuits differ only in their parameters."""

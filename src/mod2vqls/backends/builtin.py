@@ -12,7 +12,7 @@ import numpy as np
 from mod2vqls._arguments import check_memory
 from mod2vqls._support.types import Floats, Indices, Words
 from mod2vqls.backends import sampling, statevector
-from mod2vqls.backends.base import Readout, Traits
+from mod2vqls.backends.base import Readout, Size, Traits
 from mod2vqls.circuits._adaptive import Probe, Superposition
 from mod2vqls.circuits._ansatz import Rotations, bit_odds
 from mod2vqls.circuits._record import Circuit
@@ -40,9 +40,14 @@ class Simulator:
                 "the methods rotations, local and adaptive need none",
             )
 
+    def size(self, circuit: Circuit) -> Size:
+        return Size(circuit.qubits, circuit.build().depth(), circuit.two_qubit_gates)
+
     def run(self, circuits: Sequence[Circuit], shots: int, seed: int) -> list[Readout]:
         return [
-            Readout(_measure(circuit, shots, seed + k), shots, circuit.qubits, circuit.two_qubit_gates)
+            Readout(
+                _measure(circuit, shots, seed + k), shots, circuit.qubits, circuit.two_qubit_gates
+            )
             for k, circuit in enumerate(circuits)
         ]
 
@@ -70,7 +75,9 @@ def _measure_trial(trial: Trial, shots: int, seed: int) -> Words:
     else:
         chances = statevector.probabilities(ansatz, trial.angles)
         sums = np.cumsum(chances, out=chances)
-        states = np.searchsorted(sums, np.random.default_rng(seed).random(shots) * sums[-1], "right")
+        states = np.searchsorted(
+            sums, np.random.default_rng(seed).random(shots) * sums[-1], "right"
+        )
         xs = pack(unpack(states.astype(np.uint64)[:, None], ansatz.qubits).T)
     ys = template.matrix.times(xs)
     if not template.swap_test:

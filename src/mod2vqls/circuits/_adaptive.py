@@ -44,6 +44,9 @@ class Probe:
     def bits(self) -> int:
         return self.matrix.cols + 1
 
+    def identity(self) -> tuple[object, ...]:
+        return self.qubits, self.two_qubit_gates, self.row, self.network.pivots[: self.network.size]
+
     def build(self) -> QuantumCircuit:
         check_buildable(self.two_qubit_gates)
         n = self.matrix.cols
@@ -111,6 +114,9 @@ class Superposition:
     @property
     def bits(self) -> int:
         return self.matrix.cols
+
+    def identity(self) -> tuple[object, ...]:
+        return self.qubits, self.two_qubit_gates, -1, self.network.pivots[: self.network.size]
 
     def build(self) -> QuantumCircuit:
         """Inputs and outputs stand as in the variational circuit; the flag is the last qubit."""

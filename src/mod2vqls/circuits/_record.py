@@ -33,6 +33,9 @@ class Circuit(Protocol):
     def bits(self) -> int:
         """How many bits a shot gives. The first n are the inputs."""
 
+    def identity(self) -> tuple[object, ...]:
+        """Integers and integer arrays that tell it from the other circuits of a run."""
+
     def build(self) -> QuantumCircuit:
         """The circuit as the method describes it, bound and measured."""
 

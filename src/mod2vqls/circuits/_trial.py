@@ -71,6 +71,10 @@ class Trial:
     def bits(self) -> int:
         return self.template.matrix.cols + self.template.matrix.rows + self.template.swap_test
 
+    def identity(self) -> tuple[object, ...]:
+        # Rounded, so that another machine's last digits still match a journal.
+        return self.qubits, self.two_qubit_gates, np.round(self.angles * 1e6)
+
     def build(self) -> QuantumCircuit:
         return self.template.circuit.assign_parameters(self.angles)
 

@@ -24,16 +24,6 @@ class CheckpointError(ValueError):
     """The file cannot be resumed from."""
 
 
-def digest(*parts: Any) -> str:
-    """A fingerprint of integers and integer arrays."""
-    state = hashlib.sha256()
-    for part in parts:
-        array = np.ascontiguousarray(part, "<i8")
-        state.update(f"{array.size}:".encode())
-        state.update(array.data)
-    return state.hexdigest()
-
-
 class Checkpoint:
     """Named arrays, kept in memory and, given a path, written there every so often."""
 

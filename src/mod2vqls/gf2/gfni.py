@@ -9,7 +9,6 @@ from typing import Any
 
 import numpy as np
 from llvmlite import ir
-from numba import types
 from numba.core.cgutils import get_or_insert_function
 
 from mod2vqls._support.jit import compiled, inlined

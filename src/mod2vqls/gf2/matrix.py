@@ -12,6 +12,7 @@ from typing import Any
 
 import numpy as np
 
+from mod2vqls._support.digest import digest
 from mod2vqls._support.jit import compiled, inlined
 from mod2vqls._support.types import Bits, Indices, Words
 from mod2vqls.gf2 import simd
@@ -71,6 +72,11 @@ class Matrix(ABC):
     @cached_property
     def nonzeros(self) -> int:
         return int(self.row_weights.sum())
+
+    def digest(self, b: Bits) -> str:
+        """A fingerprint of the system, the same whichever way the matrix is held."""
+        ones = self.sparse()
+        return digest(self.cols, ones.indptr, ones.indices, b)
 
     def solved_by(self, vectors: Bits, b: Bits) -> bool:
         """Whether A x = b for every row x of `vectors`."""

@@ -6,7 +6,7 @@ import numpy as np
 
 from mod2vqls._support.jit import compiled
 from mod2vqls._support.types import Indices
-from mod2vqls.gf2.matrix import Sparse
+from mod2vqls.gf2.matrix import Matrix, Sparse
 
 
 class Core(NamedTuple):
@@ -38,6 +38,15 @@ def prune(matrix: Sparse, surplus: int | None = None, *, spare_last: bool = Fals
         _drop(*arrays, weights, alive, candidates[by_weight[-extra:]])
         whole = False
     return Core(matrix.submatrix(weights > 0, alive), np.flatnonzero(alive), whole)
+
+
+def peel(matrix: Matrix) -> tuple[int, Matrix]:
+    """Split off the rank that lone ones in rows and columns give; return it and what is left."""
+    if not isinstance(matrix, Sparse):
+        return 0, matrix
+    by_rows = prune(matrix).matrix
+    by_columns = prune(by_rows.transposed()).matrix
+    return matrix.cols - by_rows.cols + by_rows.rows - by_columns.cols, by_columns
 
 
 @compiled

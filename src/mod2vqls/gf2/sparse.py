@@ -34,14 +34,28 @@ def kernel(
     return _placed(found, core.columns, matrix.cols), finished
 
 
-def solutions(matrix: Sparse, b: Bits, directions: int, sampler: Sampler) -> Bits | None:
-    """A solution of A x = b followed by up to `directions` independent kernel vectors, or None."""
-    found, _ = kernel(matrix.with_column(b), directions + 1, sampler, last_set=True)
+def solutions(
+    matrix: Sparse, b: Bits, directions: int, sampler: Sampler
+) -> tuple[Bits | None, bool]:
+    """A solution and then up to `directions` independent kernel vectors, or None; as `kernel`."""
+    if not b.any():
+        zero = np.zeros((1, matrix.cols), np.uint8)
+        found, finished = kernel(matrix, directions, sampler) if directions else (zero[:0], True)
+        return np.vstack([zero, found[:directions]]), finished
+    found, finished = kernel(matrix.with_column(b), directions + 1, sampler, last_set=True)
     solving = np.flatnonzero(found[:, -1])
     if not len(solving):
-        return None
+        return None, finished
     x, others = found[solving[0]], np.delete(found, solving[0], axis=0)[:directions]
-    return np.vstack([x, others ^ others[:, -1:] * x])[:, :-1]
+    return np.vstack([x, others ^ others[:, -1:] * x])[:, :-1], finished
+
+
+def certificate(matrix: Sparse, b: Bits, sampler: Sampler) -> Bits | None:
+    """A solution y of [A | b]^T y = (0, ..., 0, 1), if one is found."""
+    unit = np.zeros(matrix.cols + 1, np.uint8)
+    unit[-1] = 1
+    found, _ = solutions(matrix.with_column(b).transposed(), unit, 0, sampler)
+    return None if found is None else found[0]
 
 
 def _placed(found: Bits, columns: Indices, cols: int) -> Bits:

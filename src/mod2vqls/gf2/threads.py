@@ -6,7 +6,7 @@ from itertools import pairwise
 
 
 def split(work: Callable[[int, int], object], count: int, threads: int, *, step: int = 1) -> None:
-    """Call `work(start, stop)` on up to `threads` parts of range(count), cut at multiples of step."""
+    """Call `work(start, stop)` on up to `threads` parts of range(count), in whole steps."""
     units = -(-count // step)
     parts = min(threads, units)
     if parts <= 1:

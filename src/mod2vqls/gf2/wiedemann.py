@@ -8,11 +8,12 @@ from typing import Any
 
 import numpy as np
 
+from mod2vqls._support.digest import digest
 from mod2vqls._support.parallel import AnyExecutor, Workers
 from mod2vqls._support.progress import Progress, Reporter
 from mod2vqls._support.types import Words
 from mod2vqls.gf2.bits import pack, word_count
-from mod2vqls.gf2.checkpoint import Checkpoint, digest
+from mod2vqls.gf2.checkpoint import Checkpoint
 from mod2vqls.gf2.dense import eliminate
 from mod2vqls.gf2.generator import find_generators
 from mod2vqls.gf2.krylov import Operator, Stretch, advance, horner

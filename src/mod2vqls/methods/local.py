@@ -1,0 +1,37 @@
+"""Descent on the local cost, with the whole gradient read from one batch of shots.
+
+The cost is the weighted share of violated equations, and it is linear in each z_j = cos(theta_j).
+In a shot, equation i asks for x_j = 0 if its residual r_i equals x_j, and for x_j = 1 if not; the
+weighted mean of those votes is the slope. An equation's weight grows while it stays violated,
+which is what frees the descent from local minima.
+"""
+
+import numpy as np
+
+from mod2vqls._support.types import Floats
+from mod2vqls.methods.objective import Objective
+
+_STEP = 2.0
+_GROWTH = 1.0
+_DECAY = 0.99
+
+
+def descend(objective: Objective, start: Floats) -> None:
+    run, matrix = objective.run, objective.template.matrix.sparse()
+    rows, cols = matrix.row_of_each(), matrix.indices
+    z = np.cos(start)
+    objective.weights = np.ones(matrix.rows)
+    # With b = 0 the slope leads to the zero vector, so one unknown is held at 1.
+    held = run.rng.integers(matrix.cols, size=int(run.goal.bars_zero))
+    while True:
+        z[held] = -1
+        objective(np.arccos(z))
+        readout = objective.latest
+        if readout is None:
+            return
+        residuals, weights = objective.violations(readout), objective.weights[rows]
+        for_one = np.bitwise_count(residuals[rows] ^ readout.block[cols]).sum(axis=1)
+        votes = np.bincount(cols, weights * (1 - 2 * for_one / readout.shots), matrix.cols)
+        z = np.clip(z + _STEP * votes / np.bincount(cols, weights, matrix.cols).clip(1), -1, 1)
+        violated = np.bitwise_count(residuals).sum(axis=1) / readout.shots
+        objective.weights = 1 + _DECAY * (objective.weights - 1) + _GROWTH * violated

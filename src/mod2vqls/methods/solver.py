@@ -1,0 +1,130 @@
+"""Set a run up from the caller's arguments, and take it through its stages."""
+
+from __future__ import annotations
+
+import os
+import warnings
+from collections.abc import Callable
+from dataclasses import dataclass
+from numbers import Real
+
+from mod2vqls._arguments import as_seed, check_executor, check_integer
+from mod2vqls._support.parallel import AnyExecutor
+from mod2vqls._support.progress import Reporter
+from mod2vqls._support.types import Seed
+from mod2vqls.backends import open_backend
+from mod2vqls.backends.journal import Journal
+from mod2vqls.errors import BackendError, InputError
+from mod2vqls.methods.choice import MethodLike, Stage, check_method, is_classical, stages
+from mod2vqls.methods.findings import Goal
+from mod2vqls.methods.run import Plan, Run, Stop
+from mod2vqls.result import Execution, Result
+
+REMOTE_EXECUTIONS = 100
+REMOTE_SHOTS = 100_000
+REMOTE_WAIT_SECONDS = 3600.0
+
+
+@dataclass(frozen=True, kw_only=True)
+class Options:
+    """The arguments that `solve` and `kernel` share, checked."""
+
+    method: MethodLike
+    backend: object = None
+    max_executions: int | None = None
+    max_shots: int | None = None
+    max_wait: float | None = None
+    seed: Seed = None
+    callback: Callable[[Execution], object] | None = None
+    progress: Reporter | None = None
+    journal: str | os.PathLike[str] | None = None
+    executor: AnyExecutor = None
+
+    def __post_init__(self) -> None:
+        check_method(self.method)
+        check_executor(self.executor)
+        for name in "max_executions", "max_shots":
+            if getattr(self, name) is not None:
+                check_integer(name, getattr(self, name))
+        if not (self.max_wait is None or (isinstance(self.max_wait, Real) and self.max_wait > 0)):
+            raise InputError(f"max_wait must be a number of seconds above 0, not {self.max_wait!r}")
+        for name in "callback", "progress":
+            if not (getattr(self, name) is None or callable(getattr(self, name))):
+                raise InputError(f"{name} must be callable, not {getattr(self, name)!r}")
+        if is_classical(self.method):
+            if self.backend not in (None, "builtin"):
+                raise InputError(f"the method {self.method_name} runs on no back end: leave it out")
+            if self.journal is not None:
+                raise InputError(f"the method {self.method_name} measures nothing for a journal")
+
+    @property
+    def method_name(self) -> str:
+        return self.method if isinstance(self.method, str) else self.method.name
+
+    @property
+    def threads(self) -> int | None:
+        return getattr(self.method, "threads", None)
+
+
+class Solver:
+    """Making one checks everything that can be checked, and sends and writes nothing."""
+
+    def __init__(self, goal: Goal, options: Options) -> None:
+        seed = as_seed(options.seed)
+        backend = open_backend(options.backend, options.max_wait, REMOTE_WAIT_SECONDS)
+        remote = backend.traits.remote
+        self._options = options
+        self.run = Run(
+            goal,
+            backend,
+            seed,
+            max_executions=options.max_executions or (REMOTE_EXECUTIONS if remote else None),
+            max_shots=options.max_shots or (REMOTE_SHOTS if remote else None),
+            callback=options.callback,
+            progress=options.progress,
+            executor=options.executor,
+        )
+        chosen = stages(options.method, self.run, own_backend=options.backend is not None)
+        self.stages = [(stage, stage.method._plan(self.run)) for stage in chosen]
+
+    def allowance(self, stage: Stage, plan: Plan) -> int:
+        """The most executions of one stage. The caller's own limit replaces the method's."""
+        return stage.executions or self._options.max_executions or plan.executions
+
+    def solve(self) -> Result:
+        run, options = self.run, self._options
+        journal = None
+        if options.journal is not None:
+            system = run.goal.matrix.digest(run.goal.b)
+            journal = Journal(options.journal, run.backend, system, options.method_name)
+            run.reseed(journal.agree_on_seed(run.seed, insist=options.seed is not None))
+            run.backend = journal
+        try:
+            self._run_stages()
+        except KeyboardInterrupt:
+            run.interrupted = True
+            run.notes.append("interrupted; this is what was found so far")
+        except BackendError as error:
+            error.result = run.result()
+            raise
+        if journal is not None and journal.replayed:
+            run.notes.append(f"{journal.replayed:,} of the executions came from {options.journal}")
+        if run.findings.wanted == 0 and not run.goal.independent:
+            run.notes.append("the zero vector is the only solution")
+        return run.result()
+
+    def _run_stages(self) -> None:
+        run = self.run
+        for stage, plan in self.stages:
+            if stage.note is not None:
+                run.notes.append(stage.note)
+            if plan.warning is not None:
+                warnings.warn(plan.warning, stacklevel=4)
+            run.begin(stage.method.name, self.allowance(stage, plan))
+            try:
+                stage.method._solve(run)
+            except Stop as stop:
+                if stage.executions is None:
+                    run.notes.append(f"{run.method} stopped: {stop}")
+            if run.findings.complete:
+                return
