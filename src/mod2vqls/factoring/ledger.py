@@ -10,6 +10,7 @@ from mod2vqls.factoring.explanation import Working
 
 @dataclass
 class Ledger:
+    seed: int
     executions: int = 0
     shots: int = 0
     workings: list[Working] = field(default_factory=list)

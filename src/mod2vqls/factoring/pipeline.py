@@ -1,13 +1,11 @@
 """`factor`: the easy factors first, then the sieve, the matrix and the square root."""
 
-from __future__ import annotations
-
 import os
 import time
 from math import lcm, prod
-from typing import TYPE_CHECKING, Any, SupportsIndex
+from typing import SupportsIndex
 
-from mod2vqls._arguments import as_seed, check_executor, check_integer, check_writable
+from mod2vqls._arguments import as_seed, check_executor, check_writable
 from mod2vqls._support.parallel import AnyExecutor
 from mod2vqls._support.progress import Reporter
 from mod2vqls._support.types import Seed
@@ -17,9 +15,8 @@ from mod2vqls.factoring.ledger import Ledger
 from mod2vqls.factoring.number import MOST_DIGITS, as_number, digits
 from mod2vqls.factoring.parameters import MOST_SIEVED_DIGITS
 from mod2vqls.factoring.parts import Parts
-
-if TYPE_CHECKING:
-    from mod2vqls.methods import Adaptive, Gauss, Variational, Wiedemann
+from mod2vqls.methods.choice import MethodLike
+from mod2vqls.methods.solver import Options
 
 QUICK_DIGITS = 30
 """A composite this short sieves in a moment, so whoever asks about the matrix gets one."""
@@ -28,8 +25,8 @@ QUICK_DIGITS = 30
 def factor(
     N: SupportsIndex | str,
     *,
-    method: str | Adaptive | Gauss | Variational | Wiedemann = "auto",
-    backend: Any = None,
+    method: MethodLike = "auto",
+    backend: object = None,
     matrix_only: bool = False,
     relations: str | os.PathLike[str] | None = None,
     max_executions: int | None = None,
@@ -56,7 +53,7 @@ def factor(
         relations: A file in which the sieve keeps its relations, and from which it resumes.
         max_executions: The most circuits to run, over all calls of the solver.
         max_shots: The most shots, likewise.
-        max_wait: As in `solve`.
+        max_wait: As in `solve`, for each call of the solver.
         seed: Seeds the solver. The sieve finds the same relations whatever the seed.
         progress: Called with a `Progress` as the work advances.
         journal: As in `solve`. Further calls of the solver add ".2", ".3" to its name.
@@ -68,39 +65,32 @@ def factor(
     """
     began = time.perf_counter()
     n = as_number(N)
-    seed = as_seed(seed)
+    ledger = Ledger(as_seed(seed))
     check_executor(executor)
-    for name, budget in (("max_executions", max_executions), ("max_shots", max_shots)):
-        if budget is not None:
-            check_integer(name, budget)
     if relations is not None:
         if not isinstance(relations, str | os.PathLike):
             raise InputError(f"relations must be a file's path, not {relations!r}")
         check_writable(relations)
+    options = Options(
+        method=method,
+        backend=backend,
+        max_executions=max_executions,
+        max_shots=max_shots,
+        max_wait=max_wait,
+        seed=None if seed is None else ledger.seed,  # A journal may bring its own.
+        progress=progress,
+        journal=journal,
+    )
     named = method != "auto" or backend is not None
-
-    ledger = Ledger()
     with ledger.stage("shortcuts"):
         above = MOST_DIGITS if matrix_only else QUICK_DIGITS if named else 0
         parts = Parts(n, shortcuts_above=above)
     if parts.composites:
         _check_size(parts, matrix_only)
-        # Only now are Numba and SciPy worth their import time.
-        from mod2vqls.factoring.solver import Solver
-        from mod2vqls.factoring.splitting import split_composites
+        from mod2vqls.factoring.splitting import split_composites  # SciPy is slow to import.
 
-        solver = Solver(
-            method=method,
-            backend=backend,
-            seed=seed,
-            max_executions=max_executions,
-            max_shots=max_shots,
-            max_wait=max_wait,
-            journal=journal,
-            progress=progress,
-        )
-        split_composites(parts, solver, ledger, relations, executor)
-    return _checked(n, parts, ledger, seed, time.perf_counter() - began)
+        split_composites(parts, options, ledger, relations, executor)
+    return _checked(n, parts, ledger, time.perf_counter() - began)
 
 
 def _check_size(parts: Parts, matrix_only: bool) -> None:
@@ -115,7 +105,7 @@ def _check_size(parts: Parts, matrix_only: bool) -> None:
         )
 
 
-def _checked(n: int, parts: Parts, ledger: Ledger, seed: int, seconds: float) -> Factorization:
+def _checked(n: int, parts: Parts, ledger: Ledger, seconds: float) -> Factorization:
     primes = sorted(parts.primes, key=lambda part: part.value)
     factors = [part.value for part in primes for _ in range(part.exponent)]
     if prod(factors) != n:
@@ -129,7 +119,7 @@ def _checked(n: int, parts: Parts, ledger: Ledger, seed: int, seconds: float) ->
         matrix=last.matrix.A if last else None,
         executions=ledger.executions,
         shots=ledger.shots,
-        seed=seed,
+        seed=ledger.seed,
         seconds=seconds,
         stage_seconds=ledger.seconds,
         notes=tuple(ledger.notes),

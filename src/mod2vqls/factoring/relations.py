@@ -1,6 +1,7 @@
 """Relations as the tasks return them, and the pool that pairs their large primes."""
 
 from dataclasses import dataclass
+from math import gcd
 
 from mod2vqls._support.types import Indices
 
@@ -24,7 +25,7 @@ class Batch:
 class Pool:
     """All relations so far, numbered in order of arrival."""
 
-    def __init__(self) -> None:
+    def __init__(self, n: int) -> None:
         self.batches: list[Batch] = []
         self.roots: list[int] = []
         self.large: list[int] = []
@@ -32,6 +33,7 @@ class Pool:
         """The matrix's columns: a relation with no large prime, or two that share theirs."""
         self.barren = 0
         """Batches since the last one that held anything new."""
+        self._n = n
         self._pairs = 0
         self._seen: set[int] = set()
         self._first_with: dict[int, int] = {}
@@ -47,7 +49,10 @@ class Pool:
             self.barren = 0
             if large == 1:
                 self.columns.append((index,))
-            elif (partner := self._first_with.setdefault(large, index)) != index:
+                continue
+            partner = self._first_with.setdefault(large, index)
+            # A factor of n would make both squares 0 modulo itself, and so never be set apart.
+            if partner != index and gcd(large, self._n) == 1:
                 self.columns.append((partner, index))
                 self._pairs += 1
         self.batches.append(batch)

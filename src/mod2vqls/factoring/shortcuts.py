@@ -27,7 +27,7 @@ def perfect_power(n: int) -> tuple[int, int] | None:
 
 def rho_steps(digits: int) -> int:
     """How long Pollard's rho may try: a small share of what the sieve would then cost."""
-    if digits <= 20:  # Enough to finish, which spares a short run from loading the compiler.
+    if digits <= 20:  # Enough to finish, which spares a short run from loading the sieve.
         return 2**19
     if digits <= 90:
         return 1 << max(13, digits // 3 - 4)

@@ -26,7 +26,7 @@ class Sieve:
         progress: Reporter | None = None,
     ) -> None:
         self.base = base
-        self.pool = Pool()
+        self.pool = Pool(base.parameters.n)
         self._file = file
         self._executor = executor
         self._progress = progress
@@ -39,7 +39,7 @@ class Sieve:
             # A small number can run out of smooth values. Start again with more primes.
             size = len(self.base.primes)
             self.base = build_base(replace(self.base.parameters, base_size=size + 1 + size // 4))
-            self.pool, self._file = Pool(), None
+            self.pool, self._file = Pool(self.base.parameters.n), None
         return columns
 
     def _reach(self, columns: int) -> bool:

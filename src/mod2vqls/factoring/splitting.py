@@ -7,6 +7,7 @@ from math import lcm
 from mod2vqls._support.parallel import AnyExecutor
 from mod2vqls._support.text import counted
 from mod2vqls.factoring.base import build_base
+from mod2vqls.factoring.dependencies import DependencyFinder
 from mod2vqls.factoring.errors import NotSplitError
 from mod2vqls.factoring.explanation import Attempt, Working
 from mod2vqls.factoring.ledger import Ledger
@@ -15,14 +16,14 @@ from mod2vqls.factoring.parameters import choose_parameters
 from mod2vqls.factoring.parts import Parts
 from mod2vqls.factoring.relations_file import open_relations
 from mod2vqls.factoring.sieve import Sieve
-from mod2vqls.factoring.solver import Solver
+from mod2vqls.methods.solver import Options
 
 _MOST_ROUNDS = 30
 
 
 def split_composites(
     parts: Parts,
-    solver: Solver,
+    options: Options,
     ledger: Ledger,
     relations: str | os.PathLike[str] | None,
     executor: AnyExecutor,
@@ -31,16 +32,17 @@ def split_composites(
 
     One sieve serves however many there are: each congruence parts any two of them half the time.
     """
+    finder = DependencyFinder(options, ledger)
     parameters = choose_parameters(lcm(*(part.value for part in parts.composites)))
     with ExitStack() as stack:
         with ledger.stage("factor base"):
             file = stack.enter_context(open_relations(relations, parameters)) if relations else None
             base = file.base if file else build_base(parameters)
-            sieve = Sieve(base, file=file, executor=executor, progress=solver.progress)
+            sieve = Sieve(base, file=file, executor=executor, progress=options.progress)
         if resumed := len(sieve.pool.roots):
             ledger.notes.append(f"resumed with {counted(resumed, 'relation')} from {relations}")
         for rounds in range(1, _MOST_ROUNDS + 1):
-            _try_matrix(parts, sieve, rounds * parameters.surplus, solver, ledger)
+            _try_matrix(parts, sieve, rounds * parameters.surplus, finder, ledger)
             if not parts.composites:
                 return
     last = ledger.workings[-1]
@@ -51,13 +53,15 @@ def split_composites(
     )
 
 
-def _try_matrix(parts: Parts, sieve: Sieve, surplus: int, solver: Solver, ledger: Ledger) -> None:
+def _try_matrix(
+    parts: Parts, sieve: Sieve, surplus: int, finder: DependencyFinder, ledger: Ledger
+) -> None:
     with ledger.stage("sieve"):
         columns = sieve.collect(surplus)
     with ledger.stage("filter"):
         matrix = build_matrix(sieve.base, sieve.pool, columns)
     with ledger.stage("solve"):
-        result = solver.kernel_vectors(matrix.A, surplus, ledger)
+        result = finder.find(matrix.A, surplus)
     attempts = []
     with ledger.stage("square root"):
         for vector in result.solutions:

@@ -12,7 +12,7 @@ from mod2vqls.factoring.parameters import BLOCK
 from mod2vqls.factoring.polynomials import choose_family
 from mod2vqls.factoring.relations import Batch
 
-_BITS_FOR_POWERS = 3.0
+_BITS_FOR_POWERS = 5.0
 """The sieve counts each prime once, so a value may be this much smoother than it looks."""
 
 

@@ -1,0 +1,71 @@
+from collections import Counter
+from itertools import islice
+from math import prod
+
+import numpy as np
+import pytest
+import reference
+import sympy
+
+from mod2vqls.factoring.base import build_base
+from mod2vqls.factoring.matrix import build_matrix
+from mod2vqls.factoring.parameters import choose_parameters
+from mod2vqls.factoring.polynomials import choose_family
+from mod2vqls.factoring.primes import square_root
+from mod2vqls.factoring.sieve import Sieve
+from mod2vqls.factoring.tasks import prepare, run_task
+
+
+def test_square_roots():
+    for p in sympy.primerange(300):
+        assert all(square_root(x * x, p) in (x, p - x) for x in range(p))
+
+
+@pytest.mark.parametrize(
+    ("digits", "index"), [(5, 0), (16, 0), (19, 0), *((30, i) for i in range(6)), (56, 0), (72, 0)]
+)
+def test_every_relation_is_true(balanced, digits, index):
+    base = build_base(choose_parameters(prod(balanced(digits, index))))
+    batch = run_task(prepare(base), 0)
+    assert batch.roots
+    factors = iter(np.array([-1, *base.primes])[batch.factors].tolist())
+    for u, large, length in zip(batch.roots, batch.large, batch.lengths, strict=True):
+        assert u * u - base.kn == large * prod(islice(factors, length))
+        assert large == 1 or (sympy.isprime(large) and large > base.primes[-1])
+
+
+def test_the_sieve_finds_most_smooth_values(balanced):
+    base = build_base(choose_parameters(prod(balanced(22))))
+    family, product = choose_family(base, 0), prod(base.primes)
+    smooth = {
+        abs(u)
+        for start in family.intercepts()
+        for j in range(base.parameters.interval)
+        for u in [base.stride * family.a * j + start]
+        if pow(product, 64, abs(u * u - base.kn)) == 0
+    }
+    found = set(run_task(prepare(base), 0).roots)
+    assert len(smooth & found) > 0.9 * len(smooth) > 10
+
+
+def test_pruning_keeps_the_whole_kernel(balanced):
+    base = build_base(choose_parameters(prod(balanced(28))))
+    sieve = Sieve(base)
+    count = sieve.collect(10)
+    whole = np.zeros((count, 1 + len(base.primes)), np.uint8)
+    for row, column in zip(whole, sieve.pool.columns, strict=False):
+        powers = Counter()
+        for member in column:
+            powers.update(sympy.factorint(sieve.pool.roots[member] ** 2 - base.kn))
+        row[:] = [powers[value] % 2 for value in [-1, *base.primes]]
+    A = build_matrix(base, sieve.pool, count).A
+    assert count / 2 < A.shape[1] < count
+    assert A.shape[1] - reference.rank(A) == count - reference.rank(whole) >= 10
+
+
+def test_progress_forecasts_the_end(balanced):
+    seen = []
+    Sieve(build_base(choose_parameters(prod(balanced(52)))), progress=seen.append).collect(24)
+    assert seen[-1].done == seen[-1].total
+    assert all(step.done < step.total for step in seen[:-1])
+    assert seen[len(seen) // 3].total == pytest.approx(seen[-1].total, rel=0.25)

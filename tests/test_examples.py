@@ -1,0 +1,66 @@
+"""Every example runs, and what it prints agrees with an independent answer."""
+
+import re
+import runpy
+import sys
+from pathlib import Path
+
+import galois
+import matplotlib.image
+import nbformat
+import pytest
+from nbclient import NotebookClient
+
+EXAMPLES = Path(__file__).resolve().parents[1] / "examples"
+
+
+@pytest.fixture
+def run(capsys, monkeypatch, tmp_path):
+    def run_example(name):
+        monkeypatch.chdir(tmp_path)
+        monkeypatch.setattr(sys, "argv", [name])
+        runpy.run_path(str(EXAMPLES / name), run_name="__main__")
+        return capsys.readouterr().out
+
+    return run_example
+
+
+def test_xor_sat(run):
+    satisfiable, unsatisfiable = run("xor_sat.py").splitlines()
+    assert satisfiable.split(" by ")[1] in ("-1 2 -3 4 -5 -6", "1 -2 -3 -4 -5 -6")
+    assert "unsatisfiable, since clauses [1, 2, 3, 5]" in unsatisfiable
+
+
+def test_field_inverse(run):
+    inverses = re.findall(r"1 / (\w+) = (\w+) \((\w+)", run("field_inverse.py"))
+    assert inverses[0] == ("0x53", "0xca", "rotations")
+    a, x = (galois.Poly.Int(int(text, 16)) for text in inverses[1][:2])
+    assert (a * x) % galois.Poly.Degrees([163, 7, 6, 3, 0]) == 1
+    assert inverses[1][2] == "adaptive"
+
+
+def test_syndrome(run):
+    def syndrome(word):
+        total = 0
+        for position, bit in enumerate(word, 1):
+            total ^= position * int(bit)
+        return total
+
+    out = run("syndrome.py")
+    assert [syndrome(word) for word in re.findall(r"so has (\d+)", out)] == [6] * 4
+    codewords = set(out.split("codewords:")[1].split())
+    assert [syndrome(word) for word in codewords] == [0] * 16
+
+
+def test_lights_out(run, tmp_path):
+    assert "4 solutions" in run("lights_out.py")  # The 5 x 5 game has nullity 2.
+    assert matplotlib.image.imread(tmp_path / "lights_out.png").std() > 0.1
+
+
+def test_notebook(tmp_path, monkeypatch):
+    monkeypatch.delenv("MPLBACKEND")
+    notebook = nbformat.read(EXAMPLES / "from_the_paper_to_factoring.ipynb", as_version=4)
+    NotebookClient(notebook, timeout=300, resources={"metadata": {"path": tmp_path}}).execute()
+    outputs = [output for cell in notebook.cells for output in cell.get("outputs", ())]
+    assert sum("image/png" in output.get("data", ()) for output in outputs) >= 4
+    assert any("87463 = 149 * 587" in output.get("text", "") for output in outputs)
