@@ -38,7 +38,7 @@ def against_scipy(rng, A, path):
         ours, system = _common.timed(partial(mv.read, path), 3)
         peer, read = _common.timed(partial(scipy.io.mmread, path), 3)
         convert, expected = _common.timed(read.tocsr, 3)
-        if (system.A != expected).nnz:
+        if (expected != system.A).nnz:
             raise SystemExit("the two readers disagree")
         _common.report(
             f"Matrix Market, {entries.nnz:,} non-zeros, {order}",

@@ -1,7 +1,7 @@
 import pytest
+from reference import dense
 
 import mod2vqls as mv
-from reference import dense
 
 
 @pytest.fixture

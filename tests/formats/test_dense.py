@@ -6,9 +6,9 @@ import numpy as np
 import pandas as pd
 import pytest
 import sympy
+from reference import bits
 
 import mod2vqls as mv
-from reference import bits
 
 A = "1011/0110/0001"
 MATRIX = bits(A)
@@ -106,6 +106,7 @@ def test_forms_of_one_matrix(spell, text):
         "x y z\n1 0 1 | 1\n0 1 1 | 0\n0 0 0 | 1",
         "My system\nX0,X1,X2,B\n1,0,1,1\n0,1,1,0\n0,0,0,1",
         "eq,a,b,c,rhs\nfirst,1,0,1,1\nsecond,0,1,1,0\nthird,0,0,0,1",
+        "data,code,parity,b\n1,0,1,1\n0,1,1,0\n0,0,0,1",
         "b,x,y,z\n1,1,0,1\n0,0,1,1\n1,0,0,0",
         'eq,x,y,z,b,Remarks\n"two\nlines",1,0,1,1\nmore,0,1,1,0,checked\nlast,0,0,0,1,',
         "A = [[1,0,1],[0,1,1],[0,0,0]]\nb = [1,0,1]",
@@ -157,6 +158,8 @@ def test_numpy_wraps_wide_rows(load):
         ("1 O 1\n0 1 1", "line 1: column 2: 'O'"),
         ("l 0 1\n0 1 1", "line 1: column 1: 'l'"),
         ("O11\n011\n110", "line 1"),
+        ("x11\n011\n110", "line 1"),
+        ("101ab\n011\n110", "line 1"),
         ("012\n011\n110", "line 1"),
         ("112\n101\n110", "line 1"),
         ("NaN,NaN\n1,0", "line 1: column 1: 'NaN'"),
@@ -200,6 +203,8 @@ def test_refusals(refusal, text, message):
         ("1,1,0\n2,0,1\n3,1,1", "labels", {True: "10/01/11", False: "110/001/111"}),
         ("1 0 | 1 1\n0 1 | 1 0", "augmented", {False: "1011/0110"}),
         ("x,y,sum\n1,1,0\n0,1,1", "augmented", {True: "11/01=01", False: "110/011"}),
+        ("1 2 0\n-1 -2 0", "format", {"dimacs": "11=1", "dense": "100/100"}),
+        ("112\n101", "format", {"dense": "0/1"}),
         ("10 1\n11 0", "format", {"bits": "101/110", "dense": "01/10"}),
         ("2 3 2\n1 1 1\n2 3 1", "format", {"mtx": "100/001", "dense": "010/111/011"}),
     ],

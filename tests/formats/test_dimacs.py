@@ -5,9 +5,9 @@ from itertools import product
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from reference import brute_force, dense
 
 import mod2vqls as mv
-from reference import brute_force, dense
 
 LITERALS = st.lists(st.sampled_from([1, 2, 3, 4, -1, -2, -3, -4]), min_size=1, max_size=4)
 

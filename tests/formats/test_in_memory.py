@@ -9,9 +9,9 @@ import pandas as pd
 import pytest
 import scipy.sparse as sp
 import sympy
+from reference import bits, dense
 
 import mod2vqls as mv
-from reference import bits, dense
 
 A = bits("101/011")
 BIG = 2**70

@@ -26,6 +26,7 @@ def test_rhs_as_bits(spell, rhs):
         b"b\nTRUE\nTRUE\nFALSE",
         b"1,0\n1,0\n0,0\n",
         b"1,0;1,0;0,0",
+        b"3\n11\n10",
         b",0\n0,1\n1,1\n2,0\n",
         b"0    1\n1    1\n2    0\ndtype: int64",
         b"array([1, 1,\n       0], dtype=uint8)",
@@ -66,6 +67,10 @@ def test_bad_options(refusal, options, message):
     assert message in refusal(TEXT, **options)
 
 
+def test_labels_leave_no_entries(refusal):
+    assert "line 1: the row has a label and b" in refusal("0|0", labels=True)
+
+
 def test_unreadable_paths(tmp_path):
     for path in (tmp_path, tmp_path / "missing"):
         with pytest.raises(mv.InputError, match="cannot read"):
@@ -98,7 +103,7 @@ def test_convert_never_drops_b_unasked(cli, tmp_path):
     code, _, err = cli("convert", source, target)
     assert (code, target.exists()) == (2, False)
     assert "--join-b" in err
-    assert cli("convert", source, target, "--join-b")[0] == 0
+    assert cli("convert", source, "--join-b", target)[0] == 0
     assert target.read_text() == "1 3 M\n1 1 1\n1 3 1\n0 0 0\n"
     assert cli("convert", source, "-o", target, "--drop-b")[0] == 0
     assert target.read_text() == "1 2 M\n1 1 1\n0 0 0\n"

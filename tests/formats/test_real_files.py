@@ -5,10 +5,10 @@ import csv
 import numpy as np
 import pytest
 import scipy.io
+from reference import dense, rank
 
 import mod2vqls as mv
 from mod2vqls.formats import _scan
-from reference import dense, rank
 
 REFUSED = {
     "n5k1A.mtx": r"GF\(7\)",

@@ -6,10 +6,10 @@ import numpy as np
 import pytest
 import scipy.io
 import scipy.sparse as sp
+from reference import dense
 
 import mod2vqls as mv
 from mod2vqls.formats import _scan
-from reference import dense
 
 MTX = "%%MatrixMarket matrix coordinate integer general\n"
 ALIST = "3 2\n2 2\n1 2 1\n2 2\n1 0\n1 2\n2 0\n1 2\n2 3\n"

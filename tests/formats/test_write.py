@@ -10,10 +10,10 @@ import scipy.sparse as sp
 from hypothesis import given
 from hypothesis import strategies as st
 from hypothesis.extra.numpy import arrays
+from reference import bits, dense
 
 import mod2vqls as mv
 from mod2vqls.formats import sms
-from reference import bits, dense
 
 WITH_B = ["dense", "csv", "bits", "equations", "mtx", "dimacs", "npz"]
 WITHOUT_B = ["dense", "csv", "bits", "mtx", "alist", "sms", "npy", "npz"]

@@ -11,11 +11,11 @@ from mod2vqls.formats._catalogue import FORMATS
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_input_arguments(parser)
-    where = parser.add_mutually_exclusive_group()
-    where.add_argument(
-        "out", nargs="?", metavar="OUT", help="the file to write (default: standard output)"
+    out = parser.add_argument(
+        "out", metavar="OUT", help="the file to write, if not standard output"
     )
-    where.add_argument("-o", "--output", metavar="OUT", help="the same, as a flag")
+    out.required = False  # With nargs="?", argparse would refuse an OUT that follows a flag.
+    parser.add_argument("-o", "--output", metavar="OUT", help="the same, as a flag")
     writable = ", ".join(name for name, format in FORMATS.items() if format.suffixes)
     parser.add_argument("--to", metavar="F", help=f"one of {writable} (default: by OUT's ending)")
     b = parser.add_mutually_exclusive_group()
@@ -27,6 +27,8 @@ def run(args: argparse.Namespace) -> int:
     from mod2vqls.formats._write import output_format, write
     from mod2vqls.system import System
 
+    if args.output and args.out:
+        raise InputError("name the file to write once, as OUT or with -o")
     path = args.output or args.out or "-"
     format = output_format(path, args.to)
     if path == "-" and FORMATS[format].binary and sys.stdout.isatty():

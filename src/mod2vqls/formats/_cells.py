@@ -24,7 +24,7 @@ _TRUTH = {
 _DECIMAL_COMMA = re.compile(r"[+-]?[0-9]+,(?![0-9]{3}$)[0-9]+(?:[eE][+-]?[0-9]+)?")
 _ELLIPSIS = re.compile(r"\.\.+|[…⋮⋯⋱]|\\[cdlv]?dots|<<[0-9]+>>")
 _NO_VALUE = re.compile(r"(?i)[-+]?(nan|inf|infinity)|<?n/?a>?|none|null|yes|no|#[a-z/0]+[!?]?")
-_MISTYPED_BITS = re.compile(r"(?=.*[01])(O[01]|[01OoIl]{3,})")
+_MISTYPED_BITS = re.compile(r"(?=.*[01])(O[01]|[01OoIl]{3,}|[01]{2}\w*|[01]\w*[01])")
 _TEXT = re.compile(
     r"['#$=+@(\[-]*[^\W\d].*|.*[^\W\d]{2}.*|'.+|#[0-9]*|[(\[]?,?[0-9]+,?[)\]:]", re.DOTALL
 )
@@ -37,6 +37,8 @@ class Row(NamedTuple):
     """The kind of each cell, up to the last that is not empty."""
     cells: Callable[[], list[str]]
     """Splits the row again: keeping every cell's text would take too much memory."""
+    spaced: bool = False
+    """It was split at spaces, so its cells may be the words of a sentence."""
 
     def filled(self) -> list[str]:
         """The cells that are neither empty nor bars."""

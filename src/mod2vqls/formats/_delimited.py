@@ -29,7 +29,7 @@ def rows(lines: list[tuple[int, str]], separator: str | None = None) -> Iterator
         if line.count(separator, 1) == len(line) // 2 and _only_bits(bits):
             yield Row(number, bits.encode(), cells)
         else:
-            yield Row(number, kinds.of(cells()), cells)
+            yield Row(number, kinds.of(cells()), cells, separator == " ")
 
 
 def join_quoted(lines: list[str]) -> None:

@@ -13,6 +13,7 @@ _HEAD_LINES = 12
 _SAMPLE_BYTES = 2000
 
 _XOR_LINE = re.compile(rb"(?i)x[ \t]*-?[1-9][0-9]*(?:[ \t]+-?[1-9][0-9]*)*+(?:[ \t]+0)?")
+_CLAUSE = re.compile(rb"(?:-?[1-9][0-9]*[ \t]+)++0")
 _SMS_HEADER = re.compile(rb"(?i)[0-9]+[ \t,;\"]+[0-9]+[ \t,;\"]+[MIRP][ \t,;\"]*")
 _RELATION = re.compile(rb"(?i)-?[0-9a-f]+,[0-9a-f]+:[-0-9a-f]")
 _NUMERIC_ROW = re.compile(rb"(?:[-+0-9\s.,;|\[\](){}\"]|(?<=[0-9])[eE])*+")
@@ -45,6 +46,7 @@ def text_format(text: bytes) -> str:
     if _are_equations([line.text[:_SAMPLE_BYTES] for line in head]):
         return "equations"
     _refuse_entry_list(text, head)
+    _refuse_bare_clauses([line for line in head if not line.text.startswith(b"c")])
     return "dense"
 
 
@@ -56,7 +58,7 @@ def _is_dimacs(text: bytes) -> bool:
     xors = [line for line in head if re.match(rb"[xX][ \t]*-?[0-9]+(\s|$)", line)]
     return (
         any(line.endswith((b" 0", b"\t0")) for line in xors)
-        and all(_XOR_LINE.fullmatch(line.partition(b" c ")[0].rstrip()) for line in xors[:2])
+        and all(_XOR_LINE.fullmatch(line.partition(b" c ")[0].rstrip()) for line in xors)
         and not re.match(rb"[xX][ \t]*-?[0-9]+[ \t]+[a-zA-Z+^=]", head[0])
     )
 
@@ -108,5 +110,16 @@ def _refuse_entry_list(text: bytes, head: list[Line]) -> None:
         raise InputError(
             "this may be a list of entries (row, column, value) or a matrix of three columns; "
             "use --format dense, or --format mtx if this line gives rows, columns and entries",
+            line=head[0].number,
+        )
+
+
+def _refuse_bare_clauses(head: list[Line]) -> None:
+    """Clauses of one length without their 'p cnf' line would pass for a table."""
+    texts = [line.text for line in head]
+    if all(map(_CLAUSE.fullmatch, texts)) and any(re.search(rb"-[2-9]", text) for text in texts):
+        raise InputError(
+            "these may be clauses without a 'p cnf' line, or a matrix; "
+            "use --format dimacs or --format dense",
             line=head[0].number,
         )

@@ -18,6 +18,8 @@ def is_heading(row: Row, data: Row) -> bool:
     """Whether a row above `data` is words. A mistyped row of numbers must not pass for words."""
     words, others = row.kinds.count(TEXT), count(row.kinds, _NOT_BITS)
     numbers = others + count(row.kinds, BITS)
+    if len(row.kinds) == len(data.kinds) == 1 and re.fullmatch(".[01]{2,}", row.filled()[0]):
+        return False
     if not words or not numbers:
         return words > 0
     labels = data.kinds.count(TEXT)
@@ -62,7 +64,7 @@ def b_column(names: list[str]) -> int | None:
 def is_prose(row: Row) -> bool:
     """Whether a heading is a title whose words a split at spaces made into cells."""
     cells = row.filled()
-    return sum(bool(_PROSE.fullmatch(cell)) for cell in cells) * 4 >= len(cells)
+    return row.spaced and sum(bool(_PROSE.fullmatch(cell)) for cell in cells) * 4 >= len(cells)
 
 
 def is_index_name(cell: str) -> bool:

@@ -60,6 +60,8 @@ class _Table:
         marked = self._take_bars()
         self._take_labels()
         self._take_remarks()
+        if marked and len(self.columns) < 2:
+            raise InputError("the row has a label and b, but no entries", line=self.rows[0].line)
         self._check_entries()
         A, packed = self._entries(marked)
         if not packed:
@@ -68,7 +70,7 @@ class _Table:
         named = _headings.b_column(names) if self.options.augmented is None else None
         if named is not None and not marked:
             marked, name = True, names.pop(named)
-            self.notes.append(f"the column named {name} is b; --no-augmented keeps it in A")
+            self.notes.append(f"took the column {name!r} as b; --no-augmented keeps it in A")
             A[:, named:] = np.roll(A[:, named:], -1, axis=1)
         cols = A.shape[1] - marked
         return Parsed(
@@ -242,7 +244,10 @@ class _Table:
             cells = row.cells()
             parts = [_cells.unquoted(cells[column]) for column in self.columns]
             if stray := next((part for part in parts if part.strip("01")), None):
-                raise InputError(f"{shown(stray)} is not a string of 0 and 1", line=row.line)
+                raise InputError(
+                    f"{shown(stray)} is not a string of 0 and 1 (--format dense reads integers)",
+                    line=row.line,
+                )
             if marked and len(parts[-1]) > 1:
                 raise InputError(f"b must be one bit, not {shown(parts[-1])}", line=row.line)
             strings.append("".join(parts))
@@ -260,7 +265,8 @@ class _Table:
         if not certain and self.options.integers:
             return False
         if kinds.shape[1] == 1:
-            return True
+            told = self.options.vector or self.options.format is not None
+            return bool(certain or not told or not count(kinds.tobytes(), _cells.INTEGERS))
         if certain and (len(kinds) > 1 or self.options.vector):
             return True
         long = kinds >= _cells.BITS_OR_INTEGER[0]

@@ -19,9 +19,12 @@ from mod2vqls.formats._text import check_field
 from mod2vqls.system import System
 
 _IGNORED = re.compile(
-    r"""(?x) \s*+ (?: \#(?![A-Z/0]+[!?]|N/A|\#{3,}\s*[,;\t]) | % | // | ``` | sep=.$
-    | \[[0-9]+\ rows\ x\ [0-9]+\ columns\] | (?:Name:.*)?dtype:\ \w+$ | (?:import|from)\ [a-z][\w.]*(?:$|\ (?:as|import)\ )
-    | (?=.*(?:---|===|──))[-+=|:\s\[\]─┼]*$ )"""  # Comments, what surrounds pasted code, and rules.
+    r"""(?x) \s*+ (?:
+      \#(?![A-Z/0]+[!?]|N/A|\#{3,}\s*[,;\t]) | % | //     # A comment, but no spreadsheet's error.
+    | ``` | (?:import|from)\ [a-z][\w.]*(?:$|\ (?:as|import)\ )               # Around pasted code.
+    | sep=.$ | \[[0-9]+\ rows\ x\ [0-9]+\ columns\] | (?:Name:.*)?dtype:\ \w+$  # Excel and pandas.
+    | (?=.*(?:---|===|──))[-+=|:\s\[\]─┼]*$ )                                 # A rule.
+    """
 )
 _REMARK = re.compile(r"\s(?:[#%]\s|//).*")
 _LATEX = re.compile(
