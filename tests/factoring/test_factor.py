@@ -88,11 +88,13 @@ def test_the_result_names_each_step(balanced):
     assert (prime.found_by, prime.method, prime.matrix) == ({p: "primality test"}, None, None)
 
 
-@pytest.mark.parametrize("method", ["rotations", "brickwork", "local", "adaptive"])
+@pytest.mark.parametrize(
+    "method", ["rotations", mv.Variational(ansatz="brickwork", layers=2), "local", "adaptive"]
+)
 @pytest.mark.parametrize("n", [8051, 87463])
 def test_quantum_methods_find_the_dependency(n, method):
     result = mv.factor(n, method=method, seed=1)
-    assert (result.factors, result.method) == (expected(n), method)
+    assert (result.factors, result.method) == (expected(n), getattr(method, "name", method))
     assert result.shots >= result.executions > 0
     assert reference.rank(result.matrix) >= 6
 
@@ -126,6 +128,17 @@ def test_a_seed_replays_the_run():
 def test_a_method_that_cannot_cope_is_not_replaced(balanced):
     with pytest.raises(mv.InputError, match=r"rotations found no kernel vector.*adaptive"):
         mv.factor(prod(balanced(20)), method="rotations", max_executions=5, seed=1)
+
+
+def test_a_method_that_cannot_start_names_the_matrix(balanced):
+    with pytest.raises(mv.InputError, match=r"brickwork cannot take the \d+ x \d+ matrix"):
+        mv.factor(prod(balanced(28)), method="brickwork")
+
+
+def test_a_journal_replays_the_run(tmp_path):
+    first, again = (mv.factor(8051, method="adaptive", journal=tmp_path / "bits") for _ in "12")
+    assert (again.seed, again.explain()) == (first.seed, first.explain())
+    assert "came from" in again.notes[0]
 
 
 def test_the_budget_covers_every_call_of_the_solver():

@@ -1,4 +1,6 @@
+import signal
 from collections import Counter
+from dataclasses import replace
 from itertools import islice
 from math import prod
 
@@ -48,6 +50,14 @@ def test_the_sieve_finds_most_smooth_values(balanced):
     assert len(smooth & found) > 0.9 * len(smooth) > 10
 
 
+def test_a_base_that_runs_dry_grows():
+    sieve = Sieve(build_base(replace(choose_parameters(87463), base_size=2)))
+    columns = sieve.collect(3)
+    A = build_matrix(sieve.base, sieve.pool, columns).A
+    assert len(sieve.base.primes) > 2
+    assert A.shape[1] - reference.rank(A) >= 3
+
+
 def test_pruning_keeps_the_whole_kernel(balanced):
     base = build_base(choose_parameters(prod(balanced(28))))
     sieve = Sieve(base)
@@ -69,3 +79,18 @@ def test_progress_forecasts_the_end(balanced):
     assert seen[-1].done == seen[-1].total
     assert all(step.done < step.total for step in seen[:-1])
     assert seen[len(seen) // 3].total == pytest.approx(seen[-1].total, rel=0.25)
+    assert len({step.total for step in seen}) < len(seen)
+
+
+@pytest.mark.skipif(not hasattr(signal, "setitimer"), reason="needs a timer signal")
+def test_ctrl_c_inside_the_kernel_stays_a_keyboard_interrupt(balanced):
+    job = prepare(build_base(choose_parameters(prod(balanced(66)))))
+    run_task(job, 0)
+    previous = signal.signal(signal.SIGALRM, signal.default_int_handler)
+    try:
+        with pytest.raises(KeyboardInterrupt):
+            signal.setitimer(signal.ITIMER_REAL, 0.01)
+            for task in range(1000):
+                run_task(job, task)
+    finally:
+        signal.signal(signal.SIGALRM, previous)

@@ -71,7 +71,7 @@ def run(args: argparse.Namespace) -> int:
     wants_matrix = args.explain or args.save_matrix is not None
     try:
         with (
-            _relations_path(args.relations, n) as relations,
+            _relations_path(args.relations, n, args.matrix_only) as relations,
             open_executor(args) as executor,
             progress_display() as progress,
         ):
@@ -98,7 +98,7 @@ def run(args: argparse.Namespace) -> int:
 
 
 @contextmanager
-def _relations_path(named: str | None, n: int) -> Iterator[str | Path | None]:
+def _relations_path(named: str | None, n: int, matrix_only: bool) -> Iterator[str | Path | None]:
     """The user's file, or for a long sieve one in the cache, which goes once it has served."""
     if named is not None or n < _KEEP_RELATIONS_FROM:
         yield named
@@ -111,7 +111,9 @@ def _relations_path(named: str | None, n: int) -> Iterator[str | Path | None]:
         note("the cache folder is not writable; give --relations FILE to be able to resume")
         yield None
         return
-    path = folder / f"relations-{hashlib.sha256(str(n).encode()).hexdigest()[:16]}.jsonl"
+    # Without the shortcuts, another number may be left to sieve.
+    key = hashlib.sha256(f"{n} {matrix_only}".encode()).hexdigest()[:16]
+    path = folder / f"relations-{key}.jsonl"
     try:
         yield path
     except KeyboardInterrupt:

@@ -30,7 +30,7 @@ def rho_steps(digits: int) -> int:
     if digits <= 20:  # Enough to finish, which spares a short run from loading the sieve.
         return 2**19
     if digits <= 90:
-        return 1 << max(13, digits // 3 - 4)
+        return 1 << min(max(13, digits // 3 - 4), 23)
     return min(2**21, 2**34 // digits**2)  # No sieve will follow, and a refusal must be quick.
 
 

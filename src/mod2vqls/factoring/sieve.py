@@ -12,6 +12,7 @@ from mod2vqls.factoring.relations_file import RelationsFile
 from mod2vqls.factoring.tasks import prepare, run_task
 
 _MOST_BARREN_TASKS = 64
+_FORECAST_DRIFT = 0.1
 
 
 class Sieve:
@@ -30,6 +31,7 @@ class Sieve:
         self._file = file
         self._executor = executor
         self._progress = progress
+        self._total = 0
         for batch in file.batches if file else ():
             self.pool.add(batch)
 
@@ -58,6 +60,14 @@ class Sieve:
                 if self._file:
                     self._file.append(task, batch)
                 pool.add(batch)
-                if self._progress:
-                    self._progress(Progress("sieving", len(pool.roots), pool.forecast(columns)))
+                self._report(columns)
         return len(pool.columns) >= columns
+
+    def _report(self, columns: int) -> None:
+        if self._progress is None:
+            return
+        done, forecast = len(self.pool.roots), self.pool.forecast(columns)
+        # A progress bar forgets its speed whenever the total changes, so change it seldom.
+        if abs(forecast - self._total) >= _FORECAST_DRIFT * (forecast - done):
+            self._total = forecast
+        self._progress(Progress("sieving", done, self._total))

@@ -6,10 +6,11 @@ from math import inf, log2
 
 import numpy as np
 
+from mod2vqls._support.types import Indices
 from mod2vqls.factoring.base import FactorBase
 from mod2vqls.factoring.kernels import Tables, sieve_family
 from mod2vqls.factoring.parameters import BLOCK
-from mod2vqls.factoring.polynomials import choose_family
+from mod2vqls.factoring.polynomials import Family, choose_family
 from mod2vqls.factoring.relations import Batch
 
 _BITS_FOR_POWERS = 5.0
@@ -72,8 +73,7 @@ def run_task(job: Job, task: int) -> Batch:
     large, lengths, factors = [], [], []
     for index in range(task * families, (task + 1) * families):
         family = choose_family(base, index)
-        places, gammas = np.array([family.places, family.gammas], np.int64)
-        found, listed = sieve_family(job.tables, places, gammas, family.shift)
+        found, listed = _sieve(job.tables, family)
         signs, positions, cofactors, ends = found.reshape(-1, 4).T
         step, intercepts = base.stride * family.a, family.intercepts()
         roots += [
@@ -89,3 +89,15 @@ def run_task(job: Job, task: int) -> Batch:
         np.concatenate(lengths, dtype=np.int32),
         np.concatenate(factors, dtype=np.int32),
     )
+
+
+def _sieve(tables: Tables, family: Family) -> tuple[Indices, Indices]:
+    places, gammas = np.array([family.places, family.gammas], np.int64)
+    try:
+        return sieve_family(tables, places, gammas, family.shift)
+    except SystemError as error:
+        # Numba wraps a Ctrl-C that it notices while handing arrays back.
+        cause: BaseException = error
+        while isinstance(cause, SystemError) and cause.__cause__ is not None:
+            cause = cause.__cause__
+        raise cause from None
