@@ -14,7 +14,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import mod2vqls as mv
-from mod2vqls.formats import _limits, _scan
+from mod2vqls.formats import _kernels, _limits, _scan
 from mod2vqls.formats._catalogue import FORMATS
 
 fuzz = settings(
@@ -148,7 +148,7 @@ def test_arbitrary_bytes(load, tmp_path, content, options):
 def test_compiled_scanner_agrees_with_interpreted(monkeypatch, content, base):
     outcomes = []
     for threshold in (2**30, 0):
-        monkeypatch.setattr(_scan, "COMPILE_FROM_BYTES", threshold)
+        monkeypatch.setattr(_kernels, "COMPILE_FROM_BYTES", threshold)
         found = _scan.scan(content, comments=b"%#p", opening_comments=b"c", marks=b"x", base=base)
         outcomes.append((found.values.tolist(), found.ends.tolist(), str(found.stop)))
     assert outcomes[0] == outcomes[1]

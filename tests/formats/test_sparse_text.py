@@ -9,7 +9,7 @@ import scipy.sparse as sp
 from reference import dense
 
 import mod2vqls as mv
-from mod2vqls.formats import _scan
+from mod2vqls.formats import _kernels
 
 MTX = "%%MatrixMarket matrix coordinate integer general\n"
 ALIST = "3 2\n2 2\n1 2 1\n2 2\n1 0\n1 2\n2 0\n1 2\n2 3\n"
@@ -17,7 +17,7 @@ ALIST = "3 2\n2 2\n1 2 1\n2 2\n1 0\n1 2\n2 0\n1 2\n2 3\n"
 
 @pytest.fixture(autouse=True, params=[2**30, 0], ids=["interpreted", "compiled"])
 def both_scanners(request, monkeypatch):
-    monkeypatch.setattr(_scan, "COMPILE_FROM_BYTES", request.param)
+    monkeypatch.setattr(_kernels, "COMPILE_FROM_BYTES", request.param)
 
 
 @pytest.mark.parametrize("symmetry", ["general", "symmetric", "skew-symmetric"])

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from mod2vqls._support.types import Indices
+from mod2vqls.formats._kernels import bind
 from mod2vqls.formats._limits import check_shape
 from mod2vqls.formats._scan import Numbers
 from mod2vqls.formats._text import Line
@@ -23,29 +24,33 @@ def assemble(shape: tuple[int, int], rows: Any, cols: Any, odd: Any = None) -> t
     import scipy.sparse as sp
 
     check_shape(*shape, len(rows))
-    keys = np.empty(len(rows), "<i8")
-    halves = keys.view("<i4").reshape(-1, 2)
+    keys = np.empty(len(rows), np.int64)  # The row, the column and the parity, from the top bit.
     for start in range(0, len(keys), _BLOCK):
         block = slice(start, start + _BLOCK)
-        halves[block, 0] = 2 * cols[block] + (1 if odd is None else odd[block] & 1)
-        halves[block, 1] = rows[block]
+        low = 2 * cols[block] + (1 if odd is None else odd[block] & 1)
+        np.bitwise_or(rows[block].astype(np.int64) << 32, low, out=keys[block])
     if (keys[1:] < keys[:-1]).any():
         keys.sort()
-    keep = (halves[:, 0].astype(np.uint8) & 1).view(bool)
-    keys >>= 1
-    fresh = keys[1:] != keys[:-1]
-    repeats = len(fresh) - int(np.count_nonzero(fresh))
-    if repeats:
-        starts = np.flatnonzero(np.append(True, fresh))
-        keys, keep = keys[starts], np.logical_xor.reduceat(keep, starts)
-    if not keep.all():
-        keys = keys[keep]
-    indices = keys.astype(np.int32)
-    indices &= 2**31 - 1
-    keys >>= 31
-    indptr = np.zeros(shape[0] + 1, np.int32)
-    np.cumsum(np.bincount(keys, minlength=shape[0]), out=indptr[1:])
-    return sp.csr_array((np.ones(len(keys), np.uint8), indices, indptr), shape=shape), repeats
+    indices, indptr = np.empty(len(keys), np.int32), np.zeros(shape[0] + 1, np.int32)
+    count, repeats = bind(_compress, 4 * len(keys), keys, indices, indptr)()
+    np.maximum.accumulate(indptr, out=indptr)
+    return sp.csr_array((np.ones(count, np.uint8), indices[:count], indptr), shape=shape), repeats
+
+
+def _compress(keys: Any, indices: Any, indptr: Any) -> tuple[int, int]:
+    """Store the columns of the odd sums of sorted keys, and the end of each row that has keys."""
+    count = repeats = parity = 0
+    for i in range(len(keys)):
+        key = keys[i]
+        parity ^= key & 1
+        if i + 1 < len(keys) and keys[i + 1] >> 1 == key >> 1:
+            repeats += 1
+        else:
+            indices[count] = (key >> 1) & 0x7FFFFFFF
+            count += parity
+            indptr[(key >> 32) + 1] = count
+            parity = 0
+    return count, repeats
 
 
 def positions(numbers: Numbers, table: Any, shape: tuple[int, int]) -> tuple[Indices, Indices]:

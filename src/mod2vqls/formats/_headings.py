@@ -4,7 +4,18 @@ import re
 from itertools import pairwise
 
 from mod2vqls.errors import InputError
-from mod2vqls.formats._cells import BAD, BITS, EMPTY, NUMBERS, TEXT, Row, count, unquoted, value
+from mod2vqls.formats._cells import (
+    BAD,
+    BITS,
+    EMPTY,
+    INTEGERS,
+    NUMBERS,
+    TEXT,
+    Row,
+    count,
+    unquoted,
+    value,
+)
 from mod2vqls.formats._text import shown
 
 _PROSE = re.compile(r"(?i)matrix|table|system|example|problem|code|data|sheet|the|of|for|and|ans")
@@ -24,6 +35,11 @@ def is_heading(row: Row, data: Row) -> bool:
         return words > 0
     labels = data.kinds.count(TEXT)
     opens_with_word = row.kinds.lstrip(b"_|")[0] == TEXT
+    entries = count(data.kinds, NUMBERS)
+    if numbers == entries and not count(row.kinds, INTEGERS + bytes([BAD])):
+        # As many bits as a row has: it is one, with remarks, unless it is like 'Table 1'.
+        titled = words > labels or bool(_PROSE.fullmatch(row.filled()[0]))
+        return entries == 1 and opens_with_word and not others and titled
     if len(row.kinds) == len(data.kinds):
         return words > max(numbers, labels)
     if words <= labels:
@@ -93,17 +109,20 @@ def may_be_numbering(values: list[int], rest_are_bits: bool) -> bool:
 
 
 def numbers_both_ways(rows: list[Row]) -> bool:
-    """Whether the first row numbers the columns and leaves a corner free, as pandas does."""
+    """Whether the first row numbers the columns beside a corner that is free, or says "id"."""
     top, *body = rows
-    if not body or len(top.filled()) != len(body[0].filled()) - 1:
+    cells = top.filled()
+    if top.kinds[0] == TEXT and is_index_name(cells[0]) and len(cells) > 2:
+        cells = cells[1:]
+    if not body or len(cells) != len(body[0].filled()) - 1:
         return False
-    across = integers(top.filled())
+    across = integers(cells)
     if not across or len(set(across)) < len(across):
         return False
     if TEXT in body[0].kinds:
         return counts_up(across) or min(across) > 1
     down = integers([cell for row in body for cell in row.filled()[:1]])
-    cornered = top.kinds[0] == EMPTY and len(down) > 1 and across[0] == down[0]
+    cornered = top.kinds[0] in (EMPTY, TEXT) and len(down) > 1 and across[0] == down[0]
     return counts_up(across) and counts_up(down) and (cornered or max(across[-1], down[-1]) > 1)
 
 

@@ -1,8 +1,7 @@
-"""Read lines of numbers in one pass: interpreted for small files, compiled for large ones."""
+"""Read lines of numbers in one pass."""
 
 import re
 from dataclasses import dataclass, replace
-from functools import cache
 from typing import Any
 
 import numpy as np
@@ -10,11 +9,11 @@ from numpy.typing import NDArray
 
 from mod2vqls._support.types import Indices
 from mod2vqls.errors import InputError
+from mod2vqls.formats._kernels import bind
 from mod2vqls.formats._text import LARGE, NUMBER, shown, whole_number
 
 MARK = -(2**31)
 """The value that stands for one of `scan`'s `marks`."""
-COMPILE_FROM_BYTES = 2**20
 
 # The kinds of byte; a digit's kind is its value.
 _SPACE, _NEWLINE, _COMMENT, _OPENING_COMMENT, _MARK, _OTHER = range(16, 22)
@@ -83,7 +82,7 @@ def scan(
     `comments` hide the rest of a line. `opening_comments` and `marks` count only where a record
     may open: first on a line, or after a zero.
     """
-    kinds = bytearray([_OTHER]) * 256
+    kinds = np.full(256, _OTHER, np.uint8)
     for digit in range(base):
         kinds[ord(f"{digit:x}")] = kinds[ord(f"{digit:X}")] = digit
     for members, kind in (
@@ -102,16 +101,12 @@ def scan(
     newlines = sum(int(np.count_nonzero(array[at : at + _BLOCK] == 10)) for at in blocks)
     values = np.empty((len(text) - start) // (1 if marks else 2) + 1, np.int32)
     ends = np.zeros(newlines + 2, np.int32)  # ends[0] stays 0: nothing precedes the first line.
-    kernel: Any = _advance
-    arguments: tuple[Any, ...] = (text, kinds, base, values.data, ends.data)
-    if len(text) - start >= COMPILE_FROM_BYTES:
-        kernel = _compiled_advance()
-        arguments = (array, np.frombuffer(kinds, np.uint8), base, values, ends)
+    advance = bind(_advance, len(text) - start, array, kinds, base, values, ends)
 
     first_line = text.count(b"\n", 0, start) + 1
     at, count, line, stop = start, 0, 0, None
     while True:
-        at, count, line = kernel(*arguments, at, count, line)
+        at, count, line = advance(at, count, line)
         if (match := _WORD.match(text, at)) is None:
             break
         word = match[0].decode(errors="replace")
@@ -128,13 +123,6 @@ def scan(
         at, count = match.end(), count + 1
     ends[line + 1] = count
     return Numbers(text, values[:count], ends[1 : line + 2], first_line, stop)
-
-
-@cache
-def _compiled_advance() -> Any:
-    from mod2vqls._support.jit import compiled
-
-    return compiled(_advance)
 
 
 def _advance(

@@ -199,9 +199,10 @@ class _Table:
         if self.numbered or (self.options.labels and not worded):
             return True
         column = self.columns[0]
-        if not worded and self.above and len(self.above[-1].kinds) == self.grid.shape[1]:
-            corner = self.above[-1].cells()[column].strip()
-            if _headings.is_index_name(corner) and (not corner or self._is_counting(column)):
+        header = [] if worded else self._header_cells(self.grid.shape[1])[column:]
+        if header and _headings.is_index_name(header[0].strip()) and all(header[1:]):
+            down = self._integers_down(column)
+            if len(set(down)) == len(self.rows) and (max(down) > 1 or _headings.counts_up(down)):
                 return True
         beside_vector = self.options.vector and len(self.columns) == 2
         unnamed = any(
