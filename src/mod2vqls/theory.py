@@ -73,7 +73,7 @@ def uniform_cost(A: object, b: object) -> float:
 
 def optimal_parameters(x: object) -> Floats:
     """The angles that prepare the basis state x. The cost there is 0 if x solves, else 1."""
-    return _bits(x) * math.pi
+    return _bits(x).astype(np.float64) * math.pi
 
 
 def amplitude(x: object, theta: object) -> float:

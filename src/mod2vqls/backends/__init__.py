@@ -3,8 +3,10 @@
 from mod2vqls.backends.base import Backend
 from mod2vqls.backends.builtin import Simulator
 
+_REMOTE_WAIT_SECONDS = 3600.0
 
-def open_backend(backend: object, max_wait: float | None, remote_wait: float) -> Backend:
+
+def open_backend(backend: object, max_wait: float | None) -> Backend:
     """The back end for the caller's argument. Only the built-in one needs no Qiskit."""
     if backend is None or (isinstance(backend, str) and backend == "builtin"):
         return Simulator()
@@ -12,4 +14,4 @@ def open_backend(backend: object, max_wait: float | None, remote_wait: float) ->
     from mod2vqls.backends.lookup import find_service
 
     service = find_service(backend)
-    return Device(service, max_wait or (remote_wait if service.traits.remote else None))
+    return Device(service, max_wait or (_REMOTE_WAIT_SECONDS if service.traits.remote else None))

@@ -91,9 +91,9 @@ class Journal:
             device: Any = self._backend
             device.on_submit = lambda job: self._append({"job": job, "circuit": key})
             if key in self._unanswered:
-                fetched: list[Readout] | None
-                if fetched := device.fetch(self._unanswered.pop(key), circuits, shots):
-                    return fetched
+                fetched = device.fetch(self._unanswered.pop(key), circuits, shots)
+                if fetched is not None:
+                    return list(fetched)
         return self._backend.run(circuits, shots, seed)
 
     def _append(self, *entries: dict[str, Any]) -> None:

@@ -23,7 +23,7 @@ BRICKS = ("cz", "cx")
 
 def bit_odds(angles: Floats) -> Floats:
     """The chances of reading 0 and 1 after each RY, exact at the first multiples of pi/2."""
-    odds = np.column_stack([np.cos(angles / 2), np.sin(angles / 2)]) ** 2
+    odds: Floats = np.column_stack([np.cos(angles / 2), np.sin(angles / 2)]) ** 2
     exact = angles % (math.pi / 2) == 0
     odds[exact] = np.round(2 * odds[exact]) / 2
     return odds

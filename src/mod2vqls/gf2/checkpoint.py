@@ -46,7 +46,11 @@ class Checkpoint:
         if self._path is None or not (now or began >= self._due):
             return
         archive = io.BytesIO()
-        header = {"system": self._system, "seed": str(self.seed), "products": self.products}
+        header: dict[str, Any] = {
+            "system": self._system,
+            "seed": str(self.seed),
+            "products": self.products,
+        }
         np.savez(archive, **(header | self.arrays))
         body = archive.getbuffer()
         with atomic_write(self._path) as stream:

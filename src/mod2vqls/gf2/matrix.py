@@ -106,7 +106,7 @@ class Dense(Matrix):
         """The parities of a matrix of bytes."""
         rows, cols = octets.shape
         if octets.size <= _SMALL:
-            return cls(pack(octets & 1), cols)
+            return cls(pack(octets & np.uint8(1)), cols)
         if octets.flags.f_contiguous and not octets.flags.c_contiguous:
             return cls.from_bytes(octets.T, threads).transposed()
         words = np.zeros((rows, word_count(cols)), np.uint64)

@@ -27,7 +27,7 @@ def find_pivots(strips: Words) -> Pivots:
     rows, cols = np.empty(512, np.int64), np.empty(512, np.int64)
     most = int(np.bitwise_count(np.bitwise_or.reduce(strips, axis=1)).sum())
     place = strips.ctypes.data, strips.strides[0]
-    rank = _insert_rows(place, *strips.shape, most, basis, rows, cols)
+    rank = _insert_rows(place, len(strips), strips.shape[1], most, basis, rows, cols)
     cols = np.sort(cols[:rank])
     reduced, recipe = np.ascontiguousarray(basis[cols].transpose(1, 2, 0))
     return Pivots(rows[:rank], cols, reduced[: len(strips)], recipe[: word_count(rank)])

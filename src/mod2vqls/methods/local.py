@@ -11,15 +11,17 @@ import numpy as np
 from mod2vqls._support.types import Floats
 from mod2vqls.methods.objective import Objective
 
-_STEP = 2.0
-_GROWTH = 1.0
-_DECAY = 0.99
+# Tuned on planted 3-XORSAT. Near 0.7 equations an unknown, weights that fade slowly matter most.
+_STEP = 3.0
+_MOMENTUM = 0.4
+_GROWTH = 2.0
+_DECAY = 0.9995
 
 
 def descend(objective: Objective, start: Floats) -> None:
     run, matrix = objective.run, objective.template.matrix.sparse()
     rows, cols = matrix.row_of_each(), matrix.indices
-    z = np.cos(start)
+    z, velocity = np.cos(start), np.zeros(matrix.cols)
     objective.weights = np.ones(matrix.rows)
     # With b = 0 the slope leads to the zero vector, so one unknown is held at 1.
     held = run.rng.integers(matrix.cols, size=int(run.goal.bars_zero))
@@ -32,6 +34,7 @@ def descend(objective: Objective, start: Floats) -> None:
         residuals, weights = objective.violations(readout), objective.weights[rows]
         for_one = np.bitwise_count(residuals[rows] ^ readout.block[cols]).sum(axis=1)
         votes = np.bincount(cols, weights * (1 - 2 * for_one / readout.shots), matrix.cols)
-        z = np.clip(z + _STEP * votes / np.bincount(cols, weights, matrix.cols).clip(1), -1, 1)
+        velocity = _MOMENTUM * velocity + votes / np.bincount(cols, weights, matrix.cols).clip(1)
+        z = np.clip(z + _STEP * velocity, -1, 1)
         violated = np.bitwise_count(residuals).sum(axis=1) / readout.shots
         objective.weights = 1 + _DECAY * (objective.weights - 1) + _GROWTH * violated

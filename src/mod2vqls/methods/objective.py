@@ -44,7 +44,7 @@ class Objective:
         """The local cost's weight for each equation."""
         self.latest: Readout | None = None
         self._cost, self._shots, self._exact = cost, shots, exact
-        self._target, self._stop_at_first, self._patience = target, stop_at_first, patience
+        self.target, self._stop_at_first, self._patience = target, stop_at_first, patience
         self._best = math.inf
         self._reached = False
         self.begin_descent()
@@ -82,7 +82,7 @@ class Objective:
     def _exact_cost(self, trial: Trial) -> float:
         success = math.exp2(self.log2_success(trial.angles))
         # A solution has to be measured: at the target, or while the budget still allows it.
-        if 1 - success <= self._target or self.run.executions_left == 1:
+        if 1 - success <= self.target or self.run.executions_left == 1:
             self._measure([trial], _SHOTS_AFTER_EXACT, known=1 - success)
         matrix = self.template.matrix
         return (min(matrix.rows, matrix.cols) <= _RANK_THAT_ROUNDS) - success
@@ -94,7 +94,7 @@ class Objective:
         def score(trial: Circuit, readout: Readout) -> float:
             hits = run.findings.offer(readout.block[: self.template.matrix.cols], readout.shots)
             cost = self._estimate(readout) if known is None else known
-            reached = bool(hits) and cost <= self._target
+            reached = bool(hits) and cost <= self.target
             if reached or not run.converged:
                 self._keep_best(trials[len(costs)], readout, -math.inf if reached else cost)
             self._note_progress(cost, shots)

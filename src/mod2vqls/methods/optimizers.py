@@ -29,8 +29,7 @@ SCIPY_MINIMISERS = (
 _DERIVATIVE_FREE, _SECOND_ORDER = SCIPY_MINIMISERS[:4], SCIPY_MINIMISERS[10:]
 
 _FIRST_STEP = 1.0
-_LAST_STEP = 0.05
-"""COBYLA's trust radius, in radians. Below the last step, shot noise is all that it would see."""
+"""COBYLA's first trust radius, in radians: SciPy's default."""
 
 
 def scipy_minimise(name: str, objective: Objective, start: Floats) -> None:
@@ -41,7 +40,9 @@ def scipy_minimise(name: str, objective: Objective, start: Floats) -> None:
     options: dict[str, Any] = {}
     if name == "cobyla":
         most = max(objective.run.executions_left, len(start) + 2)
-        options = {"tol": _LAST_STEP, "options": {"rhobeg": _FIRST_STEP, "maxiter": most}}
+        # An error of d radians costs about d^2 / 4, so a smaller radius than this means a stall.
+        last_step = max(1e-4, 0.4 * objective.target**0.5)
+        options = {"tol": last_step, "options": {"rhobeg": _FIRST_STEP, "maxiter": most}}
     elif name == "nelder-mead":
         simplex = start + _FIRST_STEP * np.eye(len(start) + 1, len(start), -1)
         options = {"options": {"initial_simplex": simplex}}

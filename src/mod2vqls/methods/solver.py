@@ -22,7 +22,6 @@ from mod2vqls.result import Execution, Result
 
 REMOTE_EXECUTIONS = 100
 REMOTE_SHOTS = 100_000
-REMOTE_WAIT_SECONDS = 3600.0
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -71,7 +70,7 @@ class Solver:
 
     def __init__(self, goal: Goal, options: Options) -> None:
         seed = as_seed(options.seed)
-        backend = open_backend(options.backend, options.max_wait, REMOTE_WAIT_SECONDS)
+        backend = open_backend(options.backend, options.max_wait)
         remote = backend.traits.remote
         self._options = options
         self.run = Run(

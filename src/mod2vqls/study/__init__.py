@@ -1,0 +1,87 @@
+"""Reproduce the paper's experiments and extend them."""
+
+import os
+from collections.abc import Iterable
+from pathlib import Path
+from typing import TypeVar
+
+from mod2vqls._arguments import as_seed, check_choice, check_executor, check_integer
+from mod2vqls._support.files import atomic_write
+from mod2vqls._support.parallel import AnyExecutor, Workers
+from mod2vqls._support.progress import Progress, Reporter
+from mod2vqls._support.types import Seed
+from mod2vqls.errors import InputError
+from mod2vqls.study import _noise, _paper, _scaling
+from mod2vqls.study._folder import REPORT, open_folder
+from mod2vqls.study._runs import Settings, perform
+
+__all__ = ["run"]
+
+_T = TypeVar("_T")
+_STUDIES = {"paper": _paper.STUDY, "scaling": _scaling.STUDY, "noise": _noise.STUDY}
+
+
+def run(
+    name: str,
+    out: str | os.PathLike[str],
+    *,
+    seed: Seed = 0,
+    sizes: Iterable[int] | None = None,
+    repeats: int | None = None,
+    methods: Iterable[str] | None = None,
+    shots: int | None = None,
+    backend: object = None,
+    executor: AnyExecutor = None,
+    progress: Reporter | None = None,
+) -> Path:
+    """Run a study, or resume it, and return the path of its report.
+
+    The folder `out` gets `runs.csv`, a row for each run as it finishes, then plots and `report.md`.
+
+    Args:
+        name: 'paper', 'scaling' or 'noise'.
+        out: A folder that is new, or that holds this same study.
+        seed: With a run's own parameters, it fixes everything in that run's row but `seconds`.
+        sizes: The numbers of unknowns.
+        repeats: The systems of each size.
+        methods: Which of the study's methods to run.
+        shots: The shots of each variational execution.
+        backend: As in `solve`. The noise study makes its own.
+        executor: A `concurrent.futures.Executor` or a Dask client, to share out the runs.
+        progress: Called with a `Progress` after each run.
+    """
+    check_choice("the study", name, _STUDIES)
+    check_executor(executor)
+    study = _STUDIES[name]
+    for method in (chosen := _distinct("methods", methods)) or ():
+        check_choice(f"a method of the {name} study", method, study.methods)
+    listed = _distinct("sizes", sizes)
+    settings = Settings(
+        study=name,
+        seed=as_seed(seed),
+        sizes=listed and tuple(sorted(check_integer("a size", size) for size in listed)),
+        repeats=study.repeats if repeats is None else check_integer("repeats", repeats),
+        methods=chosen and tuple(method for method in study.methods if method in chosen),
+        shots=None if shots is None else check_integer("shots", shots),
+        backend=backend,
+    )
+    cases = study.cases(settings)
+    with open_folder(out, settings.manifest(), study.pictures) as folder:
+        done = {row.case for row in folder.rows}
+        waiting = [case for case in cases if case not in done]
+        for _, row in Workers(executor, settings).run(perform, waiting):
+            folder.append(row)
+            if progress is not None:
+                progress(Progress(f"{name} study", len(folder.rows), len(cases)))
+        report = study.report(settings, sorted(folder.rows, key=lambda row: row.case), folder.path)
+        with atomic_write(folder.path / REPORT) as stream:
+            stream.write(report.encode())
+    return folder.path / REPORT
+
+
+def _distinct(name: str, values: Iterable[_T] | None) -> tuple[_T, ...] | None:
+    if values is None:
+        return None
+    if isinstance(values, str) or not isinstance(values, Iterable) or not (listed := tuple(values)):
+        raise InputError(f"{name} must be a list with at least one entry, not {values!r}")
+    return tuple(dict.fromkeys(listed))

@@ -1,0 +1,57 @@
+"""Samplers for tests, on Qiskit's public interface alone."""
+
+from types import SimpleNamespace
+
+import numpy as np
+import stim
+from qiskit.primitives import BaseSamplerV2, BitArray, DataBin, PrimitiveResult, SamplerPubResult
+from qiskit.primitives.containers.sampler_pub import SamplerPub
+
+
+class FunctionSampler(BaseSamplerV2):
+    """`measure(bound circuit, shots)` gives a row for each shot, classical bit 0 first."""
+
+    def __init__(self, measure):
+        self.measure = measure
+        self.jobs = []
+
+    def run(self, pubs, *, shots=None):
+        pubs = [SamplerPub.coerce(pub, shots) for pub in pubs]
+        self.jobs.append(pubs)
+        return SimpleNamespace(
+            result=lambda: PrimitiveResult([self._result(pub) for pub in pubs]),
+            job_id=lambda number=len(self.jobs): f"job-{number}",
+            cancel=lambda: None,
+        )
+
+    def _result(self, pub):
+        circuit = pub.parameter_values.bind(pub.circuit, ())
+        rows = np.asarray(self.measure(circuit, pub.shots), bool)
+        registers = {
+            register.name: BitArray.from_bool_array(
+                rows[:, [circuit.find_bit(bit).index for bit in register]], "little"
+            )
+            for register in circuit.cregs
+        }
+        return SamplerPubResult(DataBin(**registers))
+
+
+def on_stim(seed=0, gate_error=0.0):
+    """A `measure` that runs the real gates of a Clifford circuit on Stim."""
+    rng = np.random.default_rng(seed)
+
+    def measure(circuit, shots):
+        lines, measured = [], {}
+        for step in circuit.data:
+            qubits = " ".join(str(circuit.find_bit(qubit).index) for qubit in step.qubits)
+            if step.name == "measure":
+                measured[circuit.find_bit(step.clbits[0]).index] = qubits
+                continue
+            lines.append({"h": "H", "x": "X", "cx": "CX"}[step.name] + f" {qubits}")
+            if gate_error and step.name == "cx":
+                lines.append(f"DEPOLARIZE2({gate_error}) {qubits}")
+        lines.append("M " + " ".join(measured[bit] for bit in sorted(measured)))
+        program = stim.Circuit("\n".join(lines))
+        return program.compile_sampler(seed=int(rng.integers(2**62))).sample(shots)
+
+    return measure

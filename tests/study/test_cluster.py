@@ -1,0 +1,84 @@
+import os
+import signal
+from concurrent.futures import ThreadPoolExecutor
+
+import numpy as np
+import pytest
+from distributed import Client, LocalCluster
+
+import mod2vqls as mv
+from mod2vqls._support.parallel import Workers, local_processes
+from mod2vqls.study._instances import factoring_like
+
+
+@pytest.fixture(scope="module")
+def client():
+    options = {"n_workers": 2, "threads_per_worker": 1, "host": "127.0.0.1"}
+    with (
+        LocalCluster(**options, dashboard_address="127.0.0.1:0") as cluster,
+        Client(cluster) as client,
+    ):
+        yield client
+
+
+def killing_a_worker(client, at):
+    """A progress callback, and the list that gets the killed worker's process id."""
+    client.wait_for_workers(2)
+    victim, killed, reports = min(client.run(os.getpid).values()), [], []
+
+    def progress(report):
+        reports.append(report)
+        if len(reports) == at:
+            os.kill(victim, signal.SIGKILL)
+            killed.append(victim)
+
+    return progress, killed
+
+
+def without_seconds(folder):
+    return sorted(line.rsplit(",", 1)[0] for line in (folder / "runs.csv").read_text().splitlines())
+
+
+def test_a_study_survives_a_killed_worker(client, cli, tmp_path):
+    mv.study.run("paper", tmp_path / "alone", sizes=[3, 5], repeats=4)
+    flags = "--sizes", "3,5", "--repeats", 4, "--scheduler", client.scheduler.address
+    assert cli("study", "paper", "--out", tmp_path / "flags", *flags)[0] == 0
+    progress, killed = killing_a_worker(client, at=4)
+    mv.study.run(
+        "paper", tmp_path / "cut", sizes=[3, 5], repeats=4, executor=client, progress=progress
+    )
+    assert killed
+    expected = without_seconds(tmp_path / "alone")
+    assert without_seconds(tmp_path / "cut") == without_seconds(tmp_path / "flags") == expected
+
+
+def test_wiedemann_survives_a_killed_worker(client):
+    A, options = factoring_like(np.random.default_rng(0), 5000), {"method": "wiedemann", "seed": 0}
+    progress, killed = killing_a_worker(client, at=2)
+    shared = mv.kernel(A, count=8, executor=client, progress=progress, **options)
+    assert killed
+    assert np.array_equal(shared, mv.kernel(A, count=8, **options))
+
+
+class Parcel:
+    sent = 0
+
+    def __reduce__(self):
+        Parcel.sent += 1
+        return int, (100,)
+
+
+@pytest.mark.parametrize("engine", ["processes", "dask"])
+def test_the_shared_value_is_not_sent_with_every_task(client, engine):
+    Parcel.sent = 0
+    with local_processes(2) as pool:
+        workers = Workers(client if engine == "dask" else pool, Parcel())
+        assert dict(workers.run(divmod, range(1, 60))) == {k: divmod(100, k) for k in range(1, 60)}
+    assert 1 <= Parcel.sent <= 4
+
+
+def test_endless_tasks_are_read_lazily():
+    with ThreadPoolExecutor(2) as pool:
+        tasks = iter(range(1, 10**9))
+        next(Workers(pool, 100).run(divmod, tasks))
+    assert next(tasks) < 20

@@ -1,0 +1,132 @@
+import csv
+import shutil
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+
+import pytest
+from filelock import FileLock
+from matplotlib.image import imread
+
+import mod2vqls as mv
+
+SMALL = {"sizes": [2, 3, 4], "repeats": 2}
+
+
+def rows(folder):
+    with open(folder / "runs.csv", newline="") as stream:
+        return list(csv.DictReader(stream))
+
+
+def comparable(folder):
+    return sorted(list((row | {"seconds": ""}).values()) for row in rows(folder))
+
+
+@pytest.fixture(scope="module")
+def finished(tmp_path_factory):
+    return mv.study.run("paper", tmp_path_factory.mktemp("paper"), **SMALL).parent
+
+
+def test_the_whole_of_table_1(cli, tmp_path):
+    code, out, _ = cli("study", "paper", "--out", tmp_path)
+    table = rows(tmp_path)
+    assert (code, len(table)) == (0, 180)
+    assert {row["status"] for row in table} == {"solved"}
+    last = [
+        int(row["executions"]) for row in table if (row["method"], row["n"]) == ("rotations", "9")
+    ]
+    line = next(line for line in out.splitlines() if line.startswith("| 9 |"))
+    assert f"| {sum(last) / 10:.1f} +/- " in line
+    assert "| 33.5 |" in line
+    assert "its table gives 3.94" in out
+    assert imread(tmp_path / "iterations.png").std() > 0.01
+
+
+def test_a_row_depends_on_the_seed_and_its_own_parameters_alone(finished, tmp_path):
+    with ThreadPoolExecutor(2) as pool:
+        mv.study.run("paper", tmp_path / "a", sizes=[4, 3], repeats=1, executor=pool)
+    assert all(row in comparable(finished) for row in comparable(tmp_path / "a"))
+    mv.study.run("paper", tmp_path / "b", seed=1, **SMALL)
+    assert not any(row in comparable(finished) for row in comparable(tmp_path / "b"))
+
+
+def test_local_processes(cli, finished, tmp_path):
+    cli("study", "paper", "--out", tmp_path, "--sizes", "2-4", "--repeats", 2, "--workers", 2)
+    assert comparable(tmp_path) == comparable(finished)
+
+
+@pytest.mark.parametrize("kept", [0, 10, 400, -3, -1])
+def test_it_resumes_after_a_half_written_line(finished, tmp_path, kept):
+    shutil.copytree(finished, tmp_path, dirs_exist_ok=True)
+    torn = (finished / "runs.csv").read_bytes()[:kept]
+    (tmp_path / "runs.csv").write_bytes(torn)
+    reports = []
+    mv.study.run("paper", tmp_path, progress=reports.append, **SMALL)
+    assert comparable(tmp_path) == comparable(finished)
+    assert len(reports) == 12 - max(0, torn.count(b"\n") - 1)
+    assert (tmp_path / "runs.csv").read_bytes().startswith(torn[: torn.rfind(b"\n") + 1])
+
+
+def test_ctrl_c_stores_no_half_run(finished, tmp_path, monkeypatch):
+    def interrupt(*_):
+        raise KeyboardInterrupt
+
+    monkeypatch.setattr("mod2vqls.backends.builtin.Simulator.run", interrupt)
+    with pytest.raises(KeyboardInterrupt):
+        mv.study.run("paper", tmp_path, **SMALL)
+    assert rows(tmp_path) == []
+
+
+def test_other_folders_are_refused_and_kept(finished, tmp_path):
+    before = (finished / "runs.csv").read_bytes()
+    for name, options in ("paper", {"seed": 1}), ("paper", {"repeats": 3}), ("scaling", {}):
+        with pytest.raises(mv.InputError, match="holds another study"):
+            mv.study.run(name, finished, **(SMALL | options))
+    with FileLock(finished / ".lock"), pytest.raises(mv.InputError, match="another process"):
+        mv.study.run("paper", finished, **SMALL)
+    assert (finished / "runs.csv").read_bytes() == before
+    (tmp_path / "runs.csv").write_text("my,own,runs")
+    with pytest.raises(mv.InputError, match=r"already holds a runs\.csv"):
+        mv.study.run("paper", tmp_path)
+    shutil.copytree(finished, tmp_path, dirs_exist_ok=True)
+    (tmp_path / "runs.csv").write_bytes(before.replace(b",dense,", b",dense,,", 1))
+    with pytest.raises(mv.InputError, match=r"line 2.*damaged"):
+        mv.study.run("paper", tmp_path, **SMALL)
+
+
+def test_a_version_1_folder_opens(tmp_path):
+    stored = Path(__file__).parents[1] / "stored" / "study-1"
+    shutil.copytree(stored, tmp_path, dirs_exist_ok=True)
+    report = mv.study.run("paper", tmp_path, sizes=[2, 3], repeats=1)
+    assert rows(tmp_path) == rows(stored)
+    assert "4 runs" in report.read_text(encoding="utf-8")
+
+
+def test_scaling_keeps_its_failures(tmp_path):
+    methods = ["rotations", "sweep", "adaptive", "wiedemann"]
+    report = mv.study.run("scaling", tmp_path, sizes=[4, 40], repeats=1, methods=methods, shots=64)
+    dense = {
+        row["method"]: row for row in rows(tmp_path) if (row["matrix"], row["n"]) == ("dense", "40")
+    }
+    assert [dense[method]["status"] for method in methods] == ["not_found", *["solved"] * 3]
+    assert int(dense["wiedemann"]["products"]) > 80
+    assert "| rotations | 4 | 4 | 40 | solved 0/1" in report.read_text(encoding="utf-8")
+    assert all(
+        imread(tmp_path / f"{kind}.png").std() > 0.01 for kind in ("dense", "sparse", "factoring")
+    )
+
+
+def test_a_size_too_large_for_a_method_is_a_failed_row(tmp_path):
+    mv.study.run("scaling", tmp_path, sizes=[70], repeats=1, methods=["brickwork"])
+    assert [row["status"] for row in rows(tmp_path)] == ["refused"] * 3
+
+
+def test_noise_floors_follow_the_error_rates(tmp_path):
+    mv.study.run("noise", tmp_path, sizes=[2], repeats=1)
+    floors = {
+        (r["method"], r["gate_error"], r["readout_error"]): r["floor"] for r in rows(tmp_path)
+    }
+    assert floors["rotations", "0.0", "0.0"] == floors["swap", "0.0", "0.0"] == "0.0"
+    assert float(floors["rotations", "0.0", "0.2"]) == pytest.approx(1 - 0.8**2, abs=0.1)
+    assert float(floors["swap", "0.0", "0.2"]) == pytest.approx(2 * 0.2, abs=0.16)
+    assert float(floors["swap", "0.1", "0.0"]) > float(floors["rotations", "0.1", "0.0"])
+    assert imread(tmp_path / "noise.png").std() > 0.01
