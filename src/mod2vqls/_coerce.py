@@ -191,10 +191,11 @@ def _sparse_matrix(value: Any, name: str) -> Any:
         raise InputError(f"{name} must have two dimensions, but its shape is {value.shape}")
     try:
         if value.format in ("csr", "csc", "bsr"):
+            # SciPy's check skips this when the last pointer is not positive, and then crashes.
+            if (value.indptr[1:] < value.indptr[:-1]).any():
+                raise ValueError("its index pointers must not decrease")
             value = value.copy()
             value.check_format(full_check=True)
-            if not value.nnz and value.indptr.any():  # SciPy skips its check of an empty matrix.
-                raise ValueError("its index pointers must not decrease")
         stored = value if value.format == "csr" else value.tocoo()
     except ValueError as error:
         raise InputError(f"{name} is not a valid sparse matrix: {error}") from error

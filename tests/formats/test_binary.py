@@ -85,8 +85,9 @@ def test_bad_arrays(refusal):
     assert "A[0, 0] is 1.5" in refusal(saved(np.save, M / 2))
     parts = {"format": "csr", "shape": (1, 2), "data": [1], "indptr": [0, 1]}
     assert "not a valid sparse matrix" in refusal(saved(np.savez, indices=[7], **parts))
-    parts |= {"shape": (2, 2), "indptr": [0, 10**6, 0]}
-    assert "not a valid sparse matrix" in refusal(saved(np.savez, indices=[0], **parts))
+    for last in (0, -1):
+        parts |= {"shape": (2, 2), "indptr": [0, 10**6, last]}
+        assert "sparse matrix" in refusal(saved(np.savez, indices=[0], **parts))
 
 
 def test_workbook(load, spell):

@@ -136,6 +136,19 @@ def test_mutated_binaries(load, content):
 
 
 @fuzz
+@given(st.sampled_from(BINARIES[2:6]), st.data())
+def test_sparse_archives_with_wrong_indices(load, content, data):
+    arrays, stream = dict(np.load(io.BytesIO(content))), io.BytesIO()
+    names = st.sampled_from([name for name in arrays if arrays[name].dtype.kind == "i"])
+    numbers = st.integers(-3, 3) | st.sampled_from([2**31 - 1, -(2**31), 2**63 - 1, -(2**63)])
+    for name in data.draw(st.lists(names, min_size=1, max_size=3)):
+        arrays[name] = arrays[name].astype(np.int64)
+        arrays[name].flat[data.draw(st.integers(0, arrays[name].size - 1))] = data.draw(numbers)
+    np.savez(stream, **arrays)
+    check(load, stream.getvalue(), {})
+
+
+@fuzz
 @given(st.lists(st.sampled_from(PIECES), max_size=20).map(b"".join) | st.binary(), OPTIONS)
 def test_arbitrary_bytes(load, tmp_path, content, options):
     check(load, content, options)

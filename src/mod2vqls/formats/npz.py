@@ -9,7 +9,7 @@ import numpy as np
 from mod2vqls._coerce import as_matrix, as_vector
 from mod2vqls.errors import InputError
 from mod2vqls.formats import _unpack, npy
-from mod2vqls.formats._limits import check_shape
+from mod2vqls.formats._limits import MAX_DIMENSION, check_shape
 from mod2vqls.formats._parsed import Options, Parsed
 from mod2vqls.formats._text import shown
 from mod2vqls.system import System
@@ -92,6 +92,8 @@ def _sparse(arrays: _Arrays, options: Options) -> Any:
             parts: tuple[Any, ...] = (whole("indices"), whole("indptr"))
         elif layout == "dia":
             parts = (whole("offsets"),)
+            if any(abs(offset) > MAX_DIMENSION for offset in parts[0].ravel().tolist()):
+                raise InputError("a diagonal of the sparse matrix lies far outside it")
         elif layout == "coo":
             coords = whole("coords") if arrays.first("coords") else (whole("row"), whole("col"))
             parts = (tuple(coords),)
