@@ -18,9 +18,10 @@ class FunctionSampler(BaseSamplerV2):
     def run(self, pubs, *, shots=None):
         pubs = [SamplerPub.coerce(pub, shots) for pub in pubs]
         self.jobs.append(pubs)
+        name = f"job-{len(self.jobs)}"
         return SimpleNamespace(
             result=lambda: PrimitiveResult([self._result(pub) for pub in pubs]),
-            job_id=lambda number=len(self.jobs): f"job-{number}",
+            job_id=lambda: name,
             cancel=lambda: None,
         )
 

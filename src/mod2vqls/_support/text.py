@@ -27,8 +27,8 @@ def counted(number: int, noun: str) -> str:
 
 def byte_size(size: float) -> str:
     """'1.5 GiB'."""
-    for unit in ("bytes", "KiB", "MiB", "GiB", "TiB"):
+    for unit in ("bytes", "KiB", "MiB", "GiB", "TiB", "PiB"):
         if size < 1000:
             return f"{size:.3g} {unit}"
         size /= 1024
-    return f"{size:.3g} PiB"
+    return "over 1,000 PiB"

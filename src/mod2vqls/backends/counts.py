@@ -12,6 +12,7 @@ from qiskit import QuantumCircuit
 
 from mod2vqls._support.types import Bits, Floats
 from mod2vqls.backends.base import Traits
+from mod2vqls.backends.failures import EmptyReply
 from mod2vqls.backends.service import Service, is_local, is_noisy
 
 
@@ -36,6 +37,8 @@ class CountsService(Service):
 
     def collect(self, job: Any, circuit: QuantumCircuit, points: int) -> list[Bits]:
         result = job.result()
+        if result is None or (result.success and len(result.results) < points):
+            raise EmptyReply
         return [_shots(result.get_counts(k), circuit.num_clbits) for k in range(points)]
 
     def retrieve(self, job: str) -> Any:

@@ -5,7 +5,6 @@ import time
 import warnings
 from collections.abc import Callable, Sequence
 from concurrent.futures import Future
-from contextlib import suppress
 from functools import cached_property
 from typing import Any, TypeVar
 
@@ -15,7 +14,7 @@ from qiskit.transpiler import TranspilerError
 
 from mod2vqls._support.types import Bits
 from mod2vqls.backends.base import Readout, Size
-from mod2vqls.backends.failures import describe
+from mod2vqls.backends.failures import EmptyReply, describe
 from mod2vqls.backends.service import Service
 from mod2vqls.circuits._record import Circuit, DeviceForm
 from mod2vqls.circuits._trial import Trial
@@ -64,20 +63,33 @@ class Device:
 
     def fetch(self, job: str, circuits: Sequence[Circuit], shots: int) -> list[Readout] | None:
         """The readouts of a job sent earlier. None, with a warning, if it has to be sent again."""
-        with suppress(_OutOfTime):
-            try:
-                handle = self._timed(lambda: self._service.retrieve(job))
-                if handle is not None and not _has_failed(handle):
-                    return self._run_job(circuits, shots, 0, handle)
-            except BackendError:
+        try:
+            handle = self._timed(lambda: self._usable(job))
+        except _OutOfTime:
+            raise BackendError(self._timed_out("it was not reached"), job=job) from None
+        except Exception as error:
+            raise self._failure(error, job) from None
+        try:
+            if handle is not None:
+                return self._run_job(circuits, shots, 0, handle)
+        except BackendError as error:
+            if not isinstance(error.__cause__, EmptyReply):
                 raise
-            except Exception as error:
-                if "JobFailure" not in type(error).__name__ and not _is_unknown(error):
-                    raise self._failure(error, job) from None
-            message = f"job {job} left no result, so its circuits are sent again as a new job"
-            warnings.warn(message, SolverWarning, stacklevel=2)
-            return None
-        raise BackendError(self._timed_out("it was not reached"), job=job)
+        message = f"job {job} left no result, so its circuits are sent again as a new job"
+        warnings.warn(message, SolverWarning, stacklevel=2)
+        return None
+
+    def _usable(self, job: str) -> Any:
+        """The job, or None if the service says that it failed, was cancelled or is unknown."""
+        try:
+            handle = self._service.retrieve(job)
+            status = handle and handle.status()
+        except Exception as error:
+            gone = any(word in type(error).__name__ for word in ("JobFailure", "NotFound"))
+            if gone or getattr(error, "status_code", None) == 404:
+                return None
+            raise
+        return None if getattr(status, "name", status) in ("ERROR", "CANCELLED") else handle
 
     def _run_job(
         self, circuits: Sequence[Circuit], shots: int, seed: int, job: Any
@@ -98,7 +110,7 @@ class Device:
                     self.on_submit(str(_id_of(job)))
             replies = self._timed(lambda: service.collect(job, compiled, len(forms)))
             if len(replies) != len(forms) or not all(len(reply) for reply in replies):
-                raise BackendError(f"{self.traits.name}: the reply was empty", job=_id_of(job))
+                raise EmptyReply
             return [_readout(form, width, size, reply, seed) for reply in replies]
         except _OutOfTime:
             raise BackendError(self._timed_out(self._abandon(job)), job=_id_of(job)) from None
@@ -107,8 +119,9 @@ class Device:
             if self.traits.remote:
                 warnings.warn(f"job {_id_of(job)}: {fate}", SolverWarning, stacklevel=2)
             raise
-        except BackendError:
-            raise
+        except EmptyReply as error:
+            message = f"{self.traits.name}: the reply was empty"
+            raise BackendError(message, job=_id_of(job)) from error
         except Exception as error:
             # A remote service's own exception can quote the request, and so the credentials.
             raise self._failure(error, _id_of(job)) from (None if self.traits.remote else error)
@@ -183,15 +196,6 @@ def _within(seconds: float, call: Callable[[], _T]) -> _T:
 
 def _id_of(job: Any) -> str | None:
     return str(job.job_id()) if hasattr(job, "job_id") else None
-
-
-def _has_failed(job: Any) -> bool:
-    status = job.status()
-    return getattr(status, "name", status) in ("ERROR", "CANCELLED")
-
-
-def _is_unknown(error: Exception) -> bool:
-    return getattr(error, "status_code", None) == 404 or "NotFound" in type(error).__name__
 
 
 def _readout(form: DeviceForm, width: int, size: Size, reply: Bits, seed: int) -> Readout:

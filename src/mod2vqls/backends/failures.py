@@ -2,6 +2,11 @@
 
 from collections.abc import Iterable
 
+
+class EmptyReply(Exception):
+    """A job ended well but holds no shots."""
+
+
 _BY_STATUS = {
     401: "the login was refused",
     403: "the login was refused",
@@ -13,8 +18,6 @@ _BY_WORD = {
     "timeout": "the service timed out",
     "notauthorized": "the login was refused",
     "jobfailure": "the job failed",
-    "without data": "the reply was empty",
-    "no counts": "the reply was empty",
 }
 _LONGEST = 300
 

@@ -18,6 +18,7 @@ from mod2vqls._extras import require
 from mod2vqls._support.types import Bits, Floats
 from mod2vqls.backends.base import Traits
 from mod2vqls.backends.counts import CountsService
+from mod2vqls.backends.failures import EmptyReply
 from mod2vqls.errors import BackendError, InputError
 
 _MOST_SHOTS = 10_000
@@ -74,6 +75,8 @@ class IonQService(CountsService):
             try:
                 if job.in_final_state():
                     return super().collect(job, circuit, points)
+            except IndexError as error:  # How the client takes a reply with no probabilities.
+                raise EmptyReply from error
             except IonQRetriableError:
                 if (wait := next(retries, None)) is None:
                     raise

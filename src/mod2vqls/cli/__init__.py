@@ -9,6 +9,7 @@ from importlib import import_module
 from typing import NoReturn
 
 import mod2vqls
+from mod2vqls._support.interrupts import plain_interrupts
 from mod2vqls.cli._terminal import Exit, note
 from mod2vqls.errors import BackendError, InputError, InputWarning, SolverWarning
 
@@ -32,7 +33,7 @@ class _Parser(argparse.ArgumentParser):
 def main(argv: Sequence[str] | None = None) -> int:
     """Run one command and return its exit code."""
     try:
-        with warnings.catch_warnings():
+        with warnings.catch_warnings(), plain_interrupts():
             warnings.simplefilter("default", InputWarning)
             warnings.simplefilter("default", SolverWarning)
             warnings.showwarning = lambda message, *_, **__: note(f"warning: {message}")

@@ -6,6 +6,7 @@ from math import inf, log2
 
 import numpy as np
 
+from mod2vqls._support.interrupts import plain_interrupts
 from mod2vqls._support.types import Indices
 from mod2vqls.factoring.base import FactorBase
 from mod2vqls.factoring.kernels import Tables, sieve_family
@@ -93,11 +94,5 @@ def run_task(job: Job, task: int) -> Batch:
 
 def _sieve(tables: Tables, family: Family) -> tuple[Indices, Indices]:
     places, gammas = np.array([family.places, family.gammas], np.int64)
-    try:
+    with plain_interrupts():
         return sieve_family(tables, places, gammas, family.shift)
-    except SystemError as error:
-        # Numba wraps a Ctrl-C that it notices while handing arrays back.
-        cause: BaseException = error
-        while isinstance(cause, SystemError) and cause.__cause__ is not None:
-            cause = cause.__cause__
-        raise cause from None

@@ -47,9 +47,6 @@ class Objective:
         self.target, self._stop_at_first, self._patience = target, stop_at_first, patience
         self._best = math.inf
         self._reached = False
-        self.begin_descent()
-
-    def begin_descent(self) -> None:
         self._record_low, self._since_progress = math.inf, 0
 
     def __call__(self, angles: Floats) -> float:
@@ -110,6 +107,7 @@ class Objective:
         if run.findings.complete and (settled or run.converged):
             raise Finished
         if self._reached or stalled:
+            self._record_low, self._since_progress = math.inf, 0
             raise Restart
         return costs
 

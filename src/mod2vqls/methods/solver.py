@@ -9,6 +9,7 @@ from dataclasses import dataclass
 from numbers import Real
 
 from mod2vqls._arguments import as_seed, check_executor, check_integer
+from mod2vqls._support.interrupts import plain_interrupts
 from mod2vqls._support.parallel import AnyExecutor
 from mod2vqls._support.progress import Reporter
 from mod2vqls._support.types import Seed
@@ -99,7 +100,8 @@ class Solver:
             run.reseed(journal.agree_on_seed(run.seed, insist=options.seed is not None))
             run.backend = journal
         try:
-            self._run_stages()
+            with plain_interrupts():
+                self._run_stages()
         except KeyboardInterrupt:
             run.interrupted = True
             run.notes.append("interrupted; this is what was found so far")

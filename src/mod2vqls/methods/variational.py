@@ -169,7 +169,6 @@ class Variational:
             start, before = trial.angles, len(run.history)
             if attempt:
                 start = start + run.rng.normal(0, _RESTART_SPREAD, len(start))
-            objective.begin_descent()
             try:
                 with suppress(Restart):
                     self._descend(objective, start.copy(), attempt)

@@ -1,0 +1,90 @@
+"""M4RI and FLINT's block Lanczos, through ctypes.
+
+M4RI must be version 20200125 (Debian 12's libm4ri-dev), whose struct layout is declared here.
+FLINT comes from the python-flint wheel; `block_lanczos` is an internal symbol of its sieve.
+"""
+
+import ctypes
+import time
+from functools import cache
+from importlib.util import find_spec
+from pathlib import Path
+
+import numpy as np
+
+from mod2vqls._matrices import matrix_of
+from mod2vqls.gf2.prune import prune
+
+
+class _Mzd(ctypes.Structure):
+    _fields_ = (
+        ("sizes", ctypes.c_int * 6),
+        ("flags", ctypes.c_uint8 * 16),
+        ("high_bitmask", ctypes.c_uint64),
+        ("blocks", ctypes.c_void_p),
+        ("rows", ctypes.POINTER(ctypes.c_void_p)),
+    )
+
+
+@cache
+def _m4ri():
+    try:
+        library = ctypes.CDLL("libm4ri-0.0.20200125.so")
+    except OSError:
+        raise SystemExit("this benchmark needs M4RI 20200125: apt install libm4ri-dev") from None
+    library.mzd_init.restype = ctypes.POINTER(_Mzd)
+    return library
+
+
+def _to_mzd(A):
+    packed = np.packbits(A, axis=1, bitorder="little")
+    matrix = _m4ri().mzd_init(*A.shape)
+    rows, base, step = matrix.contents.rows, packed.ctypes.data, packed.shape[1]
+    for i in range(len(A)):
+        ctypes.memmove(rows[i], base + i * step, step)
+    return matrix
+
+
+def m4ri_seconds(A, b):
+    """(seconds with the packing of A, seconds of the solve alone) for a square system."""
+    right = _to_mzd(b[:, None])
+    start = time.perf_counter()
+    left = _to_mzd(A)
+    packed = time.perf_counter()
+    status = _m4ri().mzd_solve_left(left, right, 0, 1)
+    end = time.perf_counter()
+    rows = right.contents.rows
+    x = np.array([ctypes.c_uint8.from_address(rows[i]).value & 1 for i in range(len(b))], np.uint8)
+    _m4ri().mzd_free(left)
+    _m4ri().mzd_free(right)
+    assert status == 0 and np.array_equal(A @ x & 1, b)
+    return end - start, end - packed
+
+
+def lanczos_seconds(A):
+    """Seconds inside FLINT's block Lanczos, for the attempt that gives kernel vectors.
+
+    Pruning, without which it returns zero vectors, is done for it and is not in its time.
+    """
+    site = Path(find_spec("flint").origin).parents[1]
+    flint = ctypes.CDLL(str(next(site.glob("python_flint.libs/libflint*"))))
+    flint.block_lanczos.restype = ctypes.c_void_p
+    flint.block_lanczos.argtypes = [ctypes.c_void_p, *[ctypes.c_long] * 3, ctypes.c_void_p]
+    flint.flint_free.argtypes = [ctypes.c_void_p]
+    core = prune(matrix_of(A), 64).matrix
+    by_column = core.transposed()
+    entries = by_column.indices.astype(np.int64)
+    addresses = entries.ctypes.data + 8 * by_column.indptr[:-1]
+    columns = np.column_stack([addresses, by_column.row_weights, np.arange(core.cols)])
+    state = (ctypes.c_uint64 * 32)()
+    (getattr(flint, "flint_rand_init", None) or flint.flint_randinit)(state)
+    for _ in range(5):
+        start = time.perf_counter()
+        found = flint.block_lanczos(state, core.rows, 0, core.cols, columns.ctypes.data)
+        seconds = time.perf_counter() - start
+        if found:
+            words = np.frombuffer(ctypes.string_at(found, 8 * core.cols), np.uint64).copy()
+            flint.flint_free(found)
+            if words.any() and not core.times(words[:, None]).any():
+                return seconds
+    raise RuntimeError("FLINT's block Lanczos found no kernel vector")

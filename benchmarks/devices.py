@@ -1,0 +1,60 @@
+"""Success under noise: IBM's fake devices, and an all-to-all device with 0.5% two-qubit error."""
+
+from _common import fresh_rng, report  # isort: skip
+
+import sys
+import warnings
+
+import numpy as np
+
+import mod2vqls as mv
+from mod2vqls.study._instances import dense, image
+from mod2vqls.study._runs import noisy_device
+
+# The sizes tried, in order, until one fails. Aer follows each shot of a noisy variational circuit
+# through a state vector of 2n qubits, which ends those ladders.
+LADDERS = {
+    "adaptive": (8, 16, 24, 32, 40, 48, 56, 64, 80),
+    "rotations": (3, 4, 5, 6),
+    "brickwork": (3, 4, 5),
+    "local": (3, 4, 5, 6),
+}
+
+
+def runs(rng, rows, cols, **options):
+    for _ in range(20):
+        A, x = dense(rng, rows, cols)
+        yield mv.solve(A, image(A, x), **options), mv.rank(A)
+
+
+def fakes(rng):
+    for method, shape, name in ("rotations", (2, 3), "manila"), ("adaptive", (4, 4), "guadalupe"):
+        results = [run for run, _ in runs(rng, *shape, method=method, backend=f"fake:{name}")]
+        solved, shots = sum(r.x is not None for r in results), np.mean([r.shots for r in results])
+        measured = f"{solved} of 20 solved, {shots:,.0f} shots on average"
+        report(f"{method}, {shape[0]} x {shape[1]}, {name}", measured, "19", solved >= 19)
+
+
+def ladder(rng, method):
+    for n in LADDERS[method]:
+        results, ranks = zip(
+            *runs(rng, n, n, method=method, backend=noisy_device(0.005, 0)), strict=True
+        )
+        solved, shots = sum(r.x is not None for r in results), np.mean([r.shots for r in results])
+        converged = (
+            "" if method == "adaptive" else f", {sum(r.converged for r in results)} converged"
+        )
+        guesses = np.mean(2.0 ** np.array(ranks))
+        measured = (
+            f"{solved} of 20 solved{converged}, {shots:,.0f} shots; guessing takes {guesses:.3g}"
+        )
+        report(f"{method}, n = {n}, 0.5% error", measured)
+        if solved < 18:
+            return
+
+
+if __name__ == "__main__":
+    warnings.simplefilter("ignore", mv.SolverWarning)
+    generator = fresh_rng()
+    for part in sys.argv[1:] or ("fakes", *LADDERS):
+        fakes(generator) if part == "fakes" else ladder(generator, part)

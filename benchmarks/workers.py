@@ -1,0 +1,41 @@
+"""Two local worker processes against one process, starting the workers included."""
+
+from _common import fresh_rng, report, timed  # isort: skip
+
+from tempfile import TemporaryDirectory
+
+import mod2vqls as mv
+from mod2vqls._support.parallel import local_processes
+from mod2vqls.study._instances import factoring_like
+
+
+def compare(name, work, least):
+    def on_two():
+        with local_processes(2) as pool:
+            return work(pool)
+
+    (one, _), (two, _) = timed(lambda: work(None)), timed(on_two)
+    measured = f"{one:.3g} s and {two:.3g} s, {one / two:.2f} times as fast"
+    report(name, measured, f"at least {least}", one >= least * two)
+
+
+def study(executor, seed, repeats=60):
+    with TemporaryDirectory() as folder:
+        mv.study.run("paper", folder, seed=seed, repeats=repeats, executor=executor)
+
+
+def main():
+    rng = fresh_rng()
+    seed, A = int(rng.integers(2**32)), factoring_like(rng, 200_000)
+    study(None, seed, repeats=1)
+    mv.kernel(factoring_like(rng, 3000), count=32, method="wiedemann")
+    compare("the paper study, 1,080 runs", lambda pool: study(pool, seed), 1.7)
+    compare(
+        "block Wiedemann, 200,000 columns",
+        lambda pool: mv.kernel(A, count=32, method="wiedemann", seed=seed, executor=pool),
+        1.3,
+    )
+
+
+if __name__ == "__main__":
+    main()
