@@ -1,7 +1,7 @@
 PYTHON ?= python3
 INSTALL = -m pip install --quiet --disable-pip-version-check
 
-.PHONY: demo test fuzz bench
+.PHONY: demo test fuzz bench pictures
 
 # Each target runs the package as installed from its wheel, in an environment of its own.
 .venv-%/ready: pyproject.toml
@@ -16,7 +16,7 @@ INSTALL = -m pip install --quiet --disable-pip-version-check
 .PRECIOUS: .venv-%/ready
 
 demo: .venv-demo/current
-	.venv-demo/bin/mod2vqls solve examples/paper.txt --seed 1
+	.venv-demo/bin/mod2vqls solve examples/eight.txt --seed 1
 
 test: .venv-test/current
 	.venv-test/bin/ruff check .
@@ -31,3 +31,12 @@ fuzz: .venv-test/current
 # `make bench ONLY=dense` runs one script.
 bench: .venv-bench/current
 	for script in benchmarks/$(or $(ONLY),[a-z]*).py; do .venv-bench/bin/python $$script || exit 1; done
+
+DRAW = .venv-demo/bin/mod2vqls circuit examples/paper.txt
+pictures: .venv-demo/current
+	$(DRAW) --start -o docs/images/rotations.png
+	$(DRAW) --start --method brickwork -o docs/images/brickwork.png
+	$(DRAW) --start --cost swap -o docs/images/swap.png
+	$(DRAW) --probe 2 -o docs/images/probe.png
+	$(DRAW) --method adaptive -o docs/images/adaptive.png
+	.venv-demo/bin/mod2vqls solve examples/eight.txt --seed 1 --plot docs/images/run.png

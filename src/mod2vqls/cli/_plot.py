@@ -59,15 +59,17 @@ def _draw_outcomes(axes: Any, result: Result, system: System) -> None:
         axes.set_axis_off()
         return
     matrix, b = system_of(system, None)
-    shown = list(counts)[:_BARS]
-    solves = [matrix.solved_by(as_vector(x, matrix.cols)[None], b) for x in shown]
+    solving = {x for x in counts if matrix.solved_by(as_vector(x, matrix.cols)[None], b)}
+    shown = sorted(counts, key=lambda x: x not in solving)[:_BARS]
+    solves = [x in solving for x in shown]
     axes.barh(range(len(shown)), [counts[x] for x in shown], color=[_COLOURS[s] for s in solves])
     axes.set_yticks(range(len(shown)), map(_label, shown), family="monospace")
     axes.set_ylim(max(len(shown), 4) - 0.4, -0.6)
     axes.xaxis.set_major_locator(MaxNLocator(integer=True))
-    axes.set(title="Most frequent x of the final circuit (x0 first)", xlabel="shots")
+    axes.set(title="The final circuit's x, solutions first", xlabel="shots")
     labels = {True: "solves Ax = b", False: "does not"}
     handles = [Patch(color=_COLOURS[key], label=label) for key, label in labels.items()]
+    axes.set_xlim(0, 1.5 * max(counts[x] for x in shown))
     axes.legend(handles=handles, loc="lower right")
 
 

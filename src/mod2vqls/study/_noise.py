@@ -119,7 +119,7 @@ def _draw(panels: Any, label: str, curves: _Curves) -> None:
     success, floor, shots = panels
     for method, curve in curves.items():
         percent = [100 * level for level in curve]
-        style = {"color": _summary.COLOURS[method], "marker": "o", "label": _LABELS[method]}
+        style = _summary.style(method) | {"label": _LABELS[method]}
         counts = [(sum(map(_succeeded, runs)), len(runs)) for runs in curve.values()]
         success.plot(percent, [won / total for won, total in counts], **style)
         low, high = zip(*(_summary.share_interval(*count) for count in counts), strict=True)

@@ -78,7 +78,7 @@ def _draw(panel: Any, method: str, by_size: dict[int, list[Outcome]]) -> list[st
     counts = [[run.executions for run in runs] for runs in by_size.values()]
     sizes, colour, published = (
         np.array(list(by_size)),
-        _summary.COLOURS[method],
+        _summary.style(method)["color"],
         _PUBLISHED[method][3],
     )
     means, margins = [np.mean(c) for c in counts], [_summary.mean_margin(c) for c in counts]

@@ -31,7 +31,7 @@ _GUESSES = 500 * 1024
 _PANELS = {
     "executions": "mean executions",
     "shots": "mean shots, or products",
-    "two_qubit_gates": "mean two-qubit gates, over all executions",
+    "two_qubit_gates": "mean two-qubit gates in all",
 }
 
 
@@ -102,7 +102,7 @@ def _draw(
     success, *others = grid.flat
     panels = dict(zip(_PANELS, others, strict=True))
     for method, own in by_method.items():
-        style = {"color": _summary.COLOURS[method], "marker": "."}
+        style = _summary.style(method)
         solved = [np.mean([run.status == "solved" for run in runs]) for runs in own.values()]
         success.plot(list(own), solved, label=method, **style)
         if method in ("rotations", "brickwork"):

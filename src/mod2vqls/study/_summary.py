@@ -12,16 +12,22 @@ from mod2vqls.study._runs import Settings
 
 _K = TypeVar("_K")
 
-COLOURS = {
-    "rotations": "#0072b2",
-    "brickwork": "#e69f00",
-    "swap": "#cc79a7",
-    "local": "#56b4e9",
-    "sweep": "#cc79a7",
-    "adaptive": "#009e73",
-    "gauss": "#8c564b",
-    "wiedemann": "#d55e00",
+_LOOKS = {
+    "rotations": ("#0072b2", "o"),
+    "brickwork": ("#e69f00", "s"),
+    "swap": ("#cc79a7", "D"),
+    "local": ("#56b4e9", "^"),
+    "sweep": ("#cc79a7", "D"),
+    "adaptive": ("#009e73", "x"),
+    "gauss": ("#8c564b", "v"),
+    "wiedemann": ("#d55e00", "+"),
 }
+
+
+def style(method: str) -> dict[str, Any]:
+    """Hollow markers of different shapes, so that curves that coincide all show."""
+    colour, marker = _LOOKS[method]
+    return {"color": colour, "marker": marker, "markerfacecolor": "none", "linewidth": 1.2}
 
 
 def grouped(rows: Iterable[Row], key: Callable[[Case], _K]) -> dict[_K, list[Outcome]]:
