@@ -47,13 +47,13 @@ def python_peers(rng):
     import galois
     from ldpc.mod2 import PluDecomposition
 
-    for n in 100, 1000, 2000:
+    for n in 100, 200, 1000, 2000:
         A, x = dense(rng, n, n)
         while mv.rank(A) < n:  # galois solves invertible systems only.
             A, x = dense(rng, n, n)
         b, field = image(A, x), galois.GF2
         peers = {"galois": lambda A=A, b=b, F=field: np.linalg.solve(F(A), F(b))}
-        if n <= 1000:
+        if n <= 200:  # It is built for sparse matrices, and takes minutes at n = 1,000.
             peers["ldpc"] = lambda A=A, b=b: PluDecomposition(A).lu_solve(b)
         for name, solve in peers.items():
             seconds, found = timed(solve)
@@ -82,7 +82,9 @@ def main():
                 measured += f", {n**3 / 3 / limit / seconds:.0%} of the limit"
             report(f"  {kernel}", measured, f"at least {least}", peer >= least * seconds)
         if n >= 20_000:
-            gain = ours(A, b) / ours(A, b, threads=2)
+            # In turns, and the best of each: a shared host gives two full cores only at times.
+            one, two = np.min([[ours(A, b, threads=k) for k in (1, 2)] for _ in range(8)], axis=0)
+            gain = one / two
             report("  two threads", f"{gain:.2f} times as fast as one", "at least 1.5", gain >= 1.5)
         if n >= 10_000:
             share = peak_bytes(lambda A=A, b=b: mv.solve(A, b, method="gauss")) / (n * n / 8)

@@ -62,6 +62,7 @@ def one_execution(rng):
     circuits = [record.build() for record in records]
     peer = timed(lambda: [sampler.run([c], shots=1024).result() for c in circuits], 3)[0] / 10
     alone = timed(lambda: [simulator.run([r], 1024, 0) for r in records], 50)[0] / 10
+    mv.solve(*planted(rng, 9), method="rotations")  # Imports SciPy's optimizers.
     seconds, runs = timed(lambda: [mv.solve(*system, method="rotations") for system in systems])
     whole = seconds / sum(run.executions for run in runs)
     report("one execution, n = 9, Aer", f"{1e3 * peer:.3g} ms")

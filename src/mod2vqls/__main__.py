@@ -2,7 +2,7 @@
 
 import sys
 
-from mod2vqls.cli import main
+from mod2vqls.cli import script
 
 if __name__ == "__main__":
-    sys.exit(main())
+    sys.exit(script())

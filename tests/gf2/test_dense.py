@@ -118,6 +118,7 @@ def test_a_plainer_cpu_does_not_load_this_one_s_cache():
 def test_a_wrong_answer_is_caught(monkeypatch, size):
     A = np.eye(size, dtype=np.uint8)
     monkeypatch.setattr(dense.Echelon, "_substitute", lambda *_: None)
+    monkeypatch.setattr("mod2vqls.gf2.echelon._substitute_one", lambda *_: None)
     with pytest.raises(RuntimeError, match="solution failed its check"):
         mv.solve(A, A[-1], method="gauss")
     with pytest.raises(RuntimeError, match="certificate failed its check"):

@@ -43,10 +43,10 @@ def test_a_certificate_on_stim_is_counted():
 
 
 def test_the_simulator_reads_what_both_forms_of_each_probe_read(monkeypatch):
-    measure, stim, compared = builtin._measure, on_stim(), []
+    measure, stim, compared = builtin.Simulator._measure, on_stim(), []
 
-    def compare(circuit, shots, seed):
-        block = measure(circuit, shots, seed)
+    def compare(self, circuit, shots, seed):
+        block = measure(self, circuit, shots, seed)
         if isinstance(circuit, Probe):
             built, form = circuit.build(), circuit.for_device()
             assert built.num_nonlocal_gates() == circuit.two_qubit_gates
@@ -56,7 +56,7 @@ def test_the_simulator_reads_what_both_forms_of_each_probe_read(monkeypatch):
             compared.append((form.circuit.num_nonlocal_gates(), circuit.two_qubit_gates))
         return block
 
-    monkeypatch.setattr(builtin, "_measure", compare)
+    monkeypatch.setattr(builtin.Simulator, "_measure", compare)
     rng = np.random.default_rng(3)
     for density in 0.1, 0.5:
         A = (rng.random((25, 22)) < density).astype(np.uint8)

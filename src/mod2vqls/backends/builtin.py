@@ -22,9 +22,12 @@ from mod2vqls.gf2.bits import aligned_zeros, filled, pack, unpack, word_count
 from mod2vqls.gf2.chance import SolutionSet
 from mod2vqls.gf2.dense import working_bytes
 
+_PROBES_AT_ONCE = 16
+
 
 class Simulator:
     traits = Traits(name="builtin", noisy=False)
+    _phases: "_Phases | None" = None
 
     def check(self, circuit: Circuit, shots: int) -> None:
         check_memory(
@@ -44,22 +47,51 @@ class Simulator:
         return Size(circuit.qubits, circuit.build().depth(), circuit.two_qubit_gates)
 
     def run(self, circuits: Sequence[Circuit], shots: int, seed: int) -> list[Readout]:
+        blocks = (self._measure(circuit, shots, seed + k) for k, circuit in enumerate(circuits))
         return [
-            Readout(
-                _measure(circuit, shots, seed + k), shots, circuit.qubits, circuit.two_qubit_gates
-            )
-            for k, circuit in enumerate(circuits)
+            Readout(block, shots, circuit.qubits, circuit.two_qubit_gates)
+            for circuit, block in zip(circuits, blocks, strict=True)
         ]
 
+    def _measure(self, circuit: Circuit, shots: int, seed: int) -> Words:
+        if isinstance(circuit, Trial):
+            return _measure_trial(circuit, shots, seed)
+        if isinstance(circuit, Superposition):
+            return _measure_superposition(circuit, shots, seed)
+        if not isinstance(circuit, Probe):
+            raise TypeError(f"the simulator does not know {type(circuit).__name__}")
+        if self._phases is None or not self._phases.covers(circuit):
+            self._phases = _Phases(circuit)
+        return filled(unpack(self._phases.reading(circuit.row), circuit.bits), shots)
 
-def _measure(circuit: Circuit, shots: int, seed: int) -> Words:
-    if isinstance(circuit, Trial):
-        return _measure_trial(circuit, shots, seed)
-    if isinstance(circuit, Probe):
-        return _measure_probe(circuit, shots)
-    if isinstance(circuit, Superposition):
-        return _measure_superposition(circuit, shots, seed)
-    raise TypeError(f"the simulator does not know {type(circuit).__name__}")
+
+class _Phases:
+    """What a probe reads: the Z phases of its equation, carried back through the network.
+
+    The next few probes will run the same fan-ins first, so their phases go through together, and
+    a network too large for the cache is read once for them all.
+    """
+
+    def __init__(self, probe: Probe) -> None:
+        self._network, self._truncations = probe.network, probe.network.truncations
+        self._rows = range(probe.row, min(probe.row + _PROBES_AT_ONCE, probe.matrix.rows))
+        self._carried = 0
+        self._words = aligned_zeros(len(self._rows), probe.network.readings.shape[1])
+        flag = probe.matrix.cols
+        for words, row in zip(self._words, self._rows, strict=True):
+            words[: word_count(flag)] = probe.matrix.packed_row(row)
+        self._words[:, flag >> 6] |= probe.b[self._rows].astype(np.uint64) << np.uint64(flag & 63)
+
+    def covers(self, probe: Probe) -> bool:
+        same = probe.network is self._network and probe.network.truncations == self._truncations
+        return same and probe.row in self._rows
+
+    def reading(self, row: int) -> Words:
+        new = slice(self._carried, self._network.size)
+        sampling.kick_back(self._words, self._network.readings[new], self._network.pivots[new])
+        self._carried = self._network.size
+        words: Words = self._words[row - self._rows.start]
+        return words
 
 
 def _draw(chances: Floats, shots: int, seed: int) -> Words:
@@ -86,16 +118,6 @@ def _measure_trial(trial: Trial, shots: int, seed: int) -> Words:
     wrong = ys ^ filled(template.b, shots)
     swapped, test = _draw(np.full(2, 0.5), shots, ~seed & (2**63 - 1))
     return np.vstack([xs, ys ^ (wrong & swapped), np.bitwise_or.reduce(wrong, initial=0) & test])
-
-
-def _measure_probe(probe: Probe, shots: int) -> Words:
-    network, flag = probe.network, probe.matrix.cols
-    row = probe.matrix.packed_row(probe.row)
-    phases = aligned_zeros(network.readings.shape[1])
-    phases[: len(row)] = row
-    phases[flag >> 6] |= np.uint64(int(probe.b[probe.row]) << (flag & 63))
-    sampling.kick_back(phases, network.readings, network.pivots[: network.size])
-    return filled(unpack(phases, probe.bits), shots)
 
 
 def _measure_superposition(state: Superposition, shots: int, seed: int) -> Words:

@@ -1,7 +1,5 @@
 """The built-in simulator's kernels. Shots lie side by side, 64 to a word."""
 
-from typing import Any
-
 import numpy as np
 
 from mod2vqls._support.jit import compiled, inlined
@@ -43,14 +41,18 @@ def draw_bits(chances: Floats, shots: int, seed: int, block: Words) -> None:
 
 @compiled
 def kick_back(phases: Words, readings: Words, pivots: Indices) -> None:
-    """Carry the packed Z phases on the qubits back through the network, oldest fan-in first."""
-    target: Any = np.int64(phases.ctypes.data)
-    length = 8 * len(phases)
+    """Carry each row of packed Z phases back through these fan-ins, oldest first."""
+    length = 8 * phases.shape[1]
+    acted_on = np.empty(len(phases), np.int64)
     for k in range(len(pivots)):
-        if (phases[pivots[k] >> 6] >> np.uint64(pivots[k] & 63)) & ONE:
-            source = np.int64(readings.ctypes.data) + length * k
-            for at in range(64 * (pivots[k] >> 9), length, 64):
-                simd.store(target + at, simd.xor_from(simd.load(target + at), source + at))
+        source, count = np.int64(readings.ctypes.data) + length * k, 0
+        for row in range(len(phases)):
+            acted_on[count] = np.int64(phases.ctypes.data) + length * row
+            count += (np.int64(phases[row, pivots[k] >> 6]) >> (pivots[k] & 63)) & 1
+        for at in range(64 * (pivots[k] >> 9), length, 64):
+            line = simd.load(source + at)
+            for target in acted_on[:count]:
+                simd.store(target + at, simd.xor_from(line, target + at))
 
 
 @compiled

@@ -25,6 +25,7 @@ class Network:
         self.inputs = inputs
         self.size = 0
         self.cnots = 0
+        self.truncations = 0
         self.readings: Words = aligned_zeros(capacity, 8 * (inputs // 512 + 1))
         self.pivots: Indices = np.zeros(capacity, np.int64)
         self.free: Bits = np.ones(inputs + 1, np.uint8)
@@ -44,6 +45,7 @@ class Network:
         self.cnots -= int(np.bitwise_count(self.readings[dropped]).sum()) - (self.size - size)
         self.free[self.pivots[dropped]] = 1
         self.size = size
+        self.truncations += 1
 
     def fan_ins(self) -> list[FanIn]:
         """In the order in which they act."""

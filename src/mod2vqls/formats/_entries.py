@@ -14,6 +14,8 @@ from mod2vqls.formats._scan import Numbers
 from mod2vqls.formats._text import Line
 
 _BLOCK = 2**16
+_MANY = 2**19
+_DIGIT_BITS = 10
 
 
 def assemble(shape: tuple[int, int], rows: Any, cols: Any, odd: Any = None) -> tuple[Any, int]:
@@ -30,11 +32,50 @@ def assemble(shape: tuple[int, int], rows: Any, cols: Any, odd: Any = None) -> t
         low = 2 * cols[block] + (1 if odd is None else odd[block] & 1)
         np.bitwise_or(rows[block].astype(np.int64) << 32, low, out=keys[block])
     if (keys[1:] < keys[:-1]).any():
-        keys.sort()
+        _sort(keys, shape)
     indices, indptr = np.empty(len(keys), np.int32), np.zeros(shape[0] + 1, np.int32)
     count, repeats = bind(_compress, 4 * len(keys), keys, indices, indptr)()
     np.maximum.accumulate(indptr, out=indptr)
     return sp.csr_array((np.ones(count, np.uint8), indices[:count], indptr), shape=shape), repeats
+
+
+def _sort(keys: Any, shape: tuple[int, int]) -> None:
+    """Sort by row and column. Many keys go by radix, several times as fast as NumPy sorts them."""
+    if len(keys) < _MANY:
+        keys.sort()
+        return
+    row_bits, col_bits = (max(size - 1, 1).bit_length() for size in shape)
+    top = 32 + max(0, row_bits - _DIGIT_BITS)
+    shifts = np.array([*range(1, col_bits + 1, _DIGIT_BITS), *range(32, top, _DIGIT_BITS), top])
+    bind(_radix_sort, 4 * len(keys), keys, np.empty_like(keys), shifts)()
+
+
+def _radix_sort(keys: Any, spare: Any, shifts: Any) -> None:
+    """Split by the last shift's digit, then sort each part, now in the cache, by the others."""
+    digits = 1 << _DIGIT_BITS
+    cursors, ends = np.empty(digits, np.uint64), np.zeros(digits + 1, np.uint64)
+    for part in range(-1, digits):
+        source, target, order = keys, spare, shifts[-1:]
+        if part >= 0:
+            low, high = ends[part], ends[part + 1]
+            source, target, order = spare[low:high], keys[low:high], shifts[:-1]
+        for shift in order:
+            cursors[:] = 0
+            for key in source:
+                cursors[(key >> shift) & (digits - 1)] += np.uint64(1)
+            total = np.uint64(0)
+            for digit in range(digits):
+                cursors[digit], total = total, total + cursors[digit]
+            for key in source:
+                digit = (key >> shift) & (digits - 1)
+                target[cursors[digit]] = key
+                cursors[digit] += np.uint64(1)
+            source, target = target, source
+        if part < 0:
+            ends[1:] = cursors
+        elif len(order) % 2 == 0:
+            for i in range(len(source)):
+                target[i] = source[i]
 
 
 def _compress(keys: Any, indices: Any, indptr: Any) -> tuple[int, int]:

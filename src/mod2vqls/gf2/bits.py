@@ -1,5 +1,7 @@
 """Pack, unpack and transpose bits. Bits past the end of a packed row are always zero."""
 
+import math
+
 import numpy as np
 
 from mod2vqls._support.jit import compiled
@@ -15,7 +17,7 @@ def word_count(bits: int) -> int:
 
 def aligned_zeros(*shape: int) -> Words:
     """Zero words that start on a cache line."""
-    size = int(np.prod(shape))
+    size = math.prod(shape)
     buffer = np.zeros(size + 7, np.uint64)
     skip = -buffer.ctypes.data // 8 % 8
     return buffer[skip : skip + size].reshape(shape)
@@ -37,6 +39,8 @@ def unpack(words: Words, count: int) -> Bits:
 
 def filled(bits: Bits, count: int) -> Words:
     """A block of `count` copies of one vector: a row for each bit, all ones or all zeros."""
+    if count == 1:
+        return bits[:, None].astype(np.uint64)
     return bits[:, None] * pack(np.ones(count, np.uint8))
 
 

@@ -18,7 +18,7 @@ def eliminate(
     matrix: Matrix, b: Bits | None = None, *, threads: int = 1, progress: Reporter | None = None
 ) -> Echelon:
     strips = empty_strips(matrix.rows, word_count(matrix.cols) + (b is not None))
-    matrix.write_strips(strips)
+    matrix.write_strips(strips, threads=threads)
     if b is not None:
         strips[-1, : matrix.rows] = b
     return Echelon(strips, matrix.rows, matrix.cols, threads=threads, progress=progress)

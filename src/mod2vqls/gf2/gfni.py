@@ -21,6 +21,7 @@ from mod2vqls.gf2.simd import (
     instruction,
     load,
     load_word,
+    prefetch,
     shuffled,
     splat,
     store,
@@ -28,6 +29,8 @@ from mod2vqls.gf2.simd import (
     zeros8,
 )
 
+_BAND = 4096
+"""Rows of the left factor that are packed at once, for the second-level cache."""
 _ANTIDIAGONAL = np.uint64(0x0102040810204080)
 
 
@@ -110,6 +113,20 @@ def multiply(
     width: int,
 ) -> None:
     """out += left @ right, on strips given as (address, bytes from one strip to the next)."""
+    for top in range(0, rows, _BAND):
+        band_out, band_left = (out[0] + 8 * top, out[1]), (left[0] + 8 * top, left[1])
+        _multiply_band(band_out, band_left, right, min(_BAND, rows - top), depth, width)
+
+
+@inlined
+def _multiply_band(
+    out: tuple[int, int],
+    left: tuple[int, int],
+    right: tuple[int, int],
+    rows: int,
+    depth: int,
+    width: int,
+) -> None:
     tiles = (rows + 31) // 32
     scratch = np.empty(16 + 256 * depth + 32 * depth * tiles, np.uint64)
     spare: Any = (np.int64(scratch.ctypes.data) + 63) & ~63
@@ -144,18 +161,20 @@ def multiply(
             zero = zeros8()
             a = b = c = d = (zero, zero, zero, zero)
             at = packed_left + 256 * depth * tile
+            target, height = out[0] + first * out[1] + 256 * tile, rows - 32 * tile
             for k in range(4 * depth):
+                prefetch(target + (k & 3) * out[1] + 64 * (k >> 2))
+                prefetch(at + 256 * depth + 64 * k)
                 even, odd = _four(packed_right + 512 * k), _four(packed_right + 512 * k + 256)
                 a = _step(a, at + 16 * k, even, odd)
                 b = _step(b, at + 16 * k + 64 * depth, even, odd)
                 c = _step(c, at + 16 * k + 128 * depth, even, odd)
                 d = _step(d, at + 16 * k + 192 * depth, even, odd)
-            at, height = out[0] + first * out[1] + 256 * tile, rows - 32 * tile
-            _add_strip(at, height, spare, a[0], b[0], c[0], d[0])
+            _add_strip(target, height, spare, a[0], b[0], c[0], d[0])
             if strips > 1:
-                _add_strip(at + out[1], height, spare, a[1], b[1], c[1], d[1])
+                _add_strip(target + out[1], height, spare, a[1], b[1], c[1], d[1])
             if strips > 2:
-                _add_strip(at + 2 * out[1], height, spare, a[2], b[2], c[2], d[2])
+                _add_strip(target + 2 * out[1], height, spare, a[2], b[2], c[2], d[2])
             if strips > 3:
-                _add_strip(at + 3 * out[1], height, spare, a[3], b[3], c[3], d[3])
+                _add_strip(target + 3 * out[1], height, spare, a[3], b[3], c[3], d[3])
     scratch[0] = 0  # Keeps the buffer alive: above, only its address is in use.

@@ -7,7 +7,7 @@ bit k. A product with a block is then XORs of whole words.
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
@@ -66,7 +66,7 @@ class Matrix(ABC):
         """The product with a block of vectors."""
 
     @abstractmethod
-    def write_strips(self, strips: Words, *, transpose: bool = False) -> None:
+    def write_strips(self, strips: Words, *, transpose: bool = False, threads: int = 1) -> None:
         """Write the matrix or its transpose into zeroed strips (see `product`)."""
 
     @cached_property
@@ -168,11 +168,12 @@ class Dense(Matrix):
             add_product(out, left, right[:, 64 * first : 64 * last])
         return np.ascontiguousarray(out.T)
 
-    def write_strips(self, strips: Words, *, transpose: bool = False) -> None:
+    def write_strips(self, strips: Words, *, transpose: bool = False, threads: int = 1) -> None:
         if transpose:
             transpose_into(self.words, strips.T[: self.cols])
         else:
-            _copy_to_strips(self.words, strips)
+            threads = threads if self.rows * self.cols >= _WORTH_THREADS else 1
+            split(partial(_copy_to_strips, self.words, strips), self.words.shape[1], threads, step=8)
 
     def _sum_of_rows(self, chosen: Bits) -> Any:
         return np.bitwise_xor.reduce(self.words, axis=0, where=chosen[:, None] == 1, initial=0)
@@ -235,7 +236,7 @@ class Sparse(Matrix):
         _gather(self.indptr, self.indices, np.ascontiguousarray(block), out)
         return out
 
-    def write_strips(self, strips: Words, *, transpose: bool = False) -> None:
+    def write_strips(self, strips: Words, *, transpose: bool = False, threads: int = 1) -> None:
         _scatter_to_strips(self.indptr, self.indices, strips, transpose)
 
     def _sum_of_rows(self, chosen: Bits) -> Any:
@@ -255,10 +256,10 @@ def _dot_products(rows: Words, vectors: Words) -> Words:
 
 
 @compiled
-def _copy_to_strips(rows: Words, strips: Words) -> None:
-    for top in range(0, len(rows), 32):
-        for word in range(rows.shape[1]):
-            for i in range(top, min(top + 32, len(rows))):
+def _copy_to_strips(rows: Words, strips: Words, start: int, stop: int) -> None:
+    for top in range(0, len(rows), 256):
+        for word in range(np.uint64(start), np.uint64(stop)):
+            for i in range(np.uint64(top), np.uint64(min(top + 256, len(rows)))):
                 strips[word, i] = rows[i, word]
 
 

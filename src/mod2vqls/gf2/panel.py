@@ -47,6 +47,7 @@ def _insert_rows(
     base: Any = np.int64(basis.ctypes.data)
     spare = base + 128 * 512
     taken = np.zeros(8, np.uint64)
+    holders = np.empty(512, np.int64)
     rank = 0
     for i in range(height):
         if rank == most:
@@ -73,11 +74,13 @@ def _insert_rows(
         while not basis[512, 0, w]:
             w += 1
         bit = simd.trailing_zeros(basis[512, 0, w])
-        for k in range(rank):
-            at = base + 128 * cols[k]
-            mask = simd.splat(np.uint64(0) - ((simd.load_word(at + 8 * w) >> np.uint64(bit)) & ONE))
-            simd.store(at, simd.xor_from(simd.both(row, mask), at))
-            simd.store(at + 64, simd.xor_from(simd.both(recipe, mask), at + 64))
+        count = 0
+        for k in range(rank):  # Listed first, without a branch that would be a coin toss.
+            holders[count] = at = base + 128 * cols[k]
+            count += (np.int64(simd.load_word(at + 8 * w)) >> bit) & 1
+        for at in holders[:count]:
+            simd.store(at, simd.xor_from(row, at))
+            simd.store(at + 64, simd.xor_from(recipe, at + 64))
         rows[rank], cols[rank] = i, 64 * w + bit
         simd.store(base + 128 * cols[rank], row)
         simd.store(base + 128 * cols[rank] + 64, recipe)

@@ -9,6 +9,7 @@ from typing import Any
 
 from llvmlite import ir
 from numba import types
+from numba.core.cgutils import get_or_insert_function
 from numba.extending import intrinsic, models, register_model
 
 WORD = ir.IntType(64)
@@ -84,6 +85,19 @@ def store(_: Any, address: Any, value: Any) -> Any:
 
 
 @instruction
+def prefetch(_: Any, address: Any) -> Any:
+    """Ask for a line ahead of its use. Any address is allowed."""
+
+    def emit(builder: Any, at: Any) -> None:
+        pointer, number = ir.IntType(8).as_pointer(), ir.IntType(32)
+        kind = ir.FunctionType(ir.VoidType(), [pointer, number, number, number])
+        hint = get_or_insert_function(builder.module, kind, "llvm.prefetch.p0")
+        builder.call(hint, [builder.inttoptr(at, pointer), number(0), number(3), number(1)])
+
+    return types.void(types.int64), emitter(emit)
+
+
+@instruction
 def load_word(_: Any, address: Any) -> Any:
     return types.uint64(types.int64), emitter(lambda b, at: read(b, at, WORD))
 
@@ -102,11 +116,6 @@ def splat(_: Any, word: Any) -> Any:
 @instruction
 def xor(_: Any, left: Any, right: Any) -> Any:
     return left(left, left), emitter(lambda b, u, v: b.xor(u, v))
-
-
-@instruction
-def both(_: Any, left: Any, right: Any) -> Any:
-    return left(left, left), emitter(lambda b, u, v: b.and_(u, v))
 
 
 @instruction
