@@ -12,6 +12,7 @@ from math import isqrt
 
 import flint
 import gmpy2
+import numpy as np
 import sympy
 
 import mod2vqls as mv
@@ -19,7 +20,7 @@ from mod2vqls._support.parallel import local_processes
 
 NUMBERS = {40: 5, 50: 5, 60: 3, 70: 1}
 TARGET_DIGITS = (50, 60)
-SYMPY_SECONDS = 60
+SYMPY_SECONDS = 30
 
 
 def semiprime(rng, digits):
@@ -73,15 +74,22 @@ def compare(digits, numbers):
 
 
 def two_workers(numbers, warm_up):
+    """The best of five turns each: a shared host gives two full cores only at times."""
+
+    def sieve_seconds(primes, executor):
+        return ours(primes, executor=executor)[1].stage_seconds["sieve"]
+
     with local_processes(2) as pool:
-        for _ in range(3):  # Until both workers have started and loaded the kernels.
-            ours(warm_up, executor=pool)
-        one, two = (
-            sum(ours(primes, executor=executor)[1].stage_seconds["sieve"] for primes in numbers)
-            for executor in (None, pool)
-        )
-    measured = f"{one / two:.2f} times as fast as one ({two / len(numbers):.3g} s a sieve)"
-    report("60 digits, two running workers", measured, "at least 1.7", one >= 1.7 * two)
+        cold = sieve_seconds(numbers[0], pool)
+        ours(warm_up, executor=pool)
+        turns = [
+            [[sieve_seconds(primes, executor) for executor in (None, pool)] for _ in range(5)]
+            for primes in numbers
+        ]
+    one, two = np.min(turns, axis=1).mean(axis=0)
+    measured = f"{one:.3g} s and {two:.3g} s, {one / two:.2f} times as fast"
+    report("60 digits, one and two running workers", measured, "at least 1.7", one >= 1.7 * two)
+    report("  with the workers' start", f"{cold:.3g} s")
 
 
 def main():

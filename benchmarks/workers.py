@@ -14,7 +14,9 @@ def compare(name, work, least):
         with local_processes(2) as pool:
             return work(pool)
 
-    (one, _), (two, _) = timed(lambda: work(None)), timed(on_two)
+    # In turns, and the best of each: a shared host gives two full cores only at times.
+    turns = [(timed(lambda: work(None))[0], timed(on_two)[0]) for _ in range(2)]
+    one, two = map(min, zip(*turns, strict=True))
     measured = f"{one:.3g} s and {two:.3g} s, {one / two:.2f} times as fast"
     report(name, measured, f"at least {least}", one >= least * two)
 

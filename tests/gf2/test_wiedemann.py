@@ -12,8 +12,11 @@ from hypothesis import strategies as st
 from reference import proves_inconsistent, rank, times
 
 import mod2vqls as mv
+from mod2vqls._matrices import matrix_of
 from mod2vqls._support.parallel import local_processes
 from mod2vqls.gf2 import wiedemann
+from mod2vqls.gf2.banded import Banded
+from mod2vqls.gf2.bits import pack
 from mod2vqls.study._instances import factoring_like
 
 sizes = st.sampled_from([1, 2, 30, 63, 64, 65, 129, 300, 700])
@@ -188,3 +191,12 @@ def test_processes_give_the_same_answer(system):
     with local_processes(2) as pool:
         shared = mv.solve(*system, method=mv.Wiedemann(sequences=4), seed=1, executor=pool)
     assert np.array_equal(shared.x, alone.x)
+
+
+@pytest.mark.parametrize("words", [1, 2, 3, 4, 8])
+def test_the_banded_product(words):
+    rng = np.random.default_rng(words)
+    A = sp.random_array((40_000, 300), density=0.01, rng=rng, format="csr").astype(bool)
+    vectors = rng.integers(2, size=(300, 64 * words), dtype=np.uint8)
+    out = Banded(matrix_of(A)).times(pack(vectors), np.ones((40_000, words), np.uint64))
+    assert np.array_equal(out, pack(times(A.astype(np.uint8), vectors)))

@@ -29,6 +29,11 @@ def is_executor(value: object) -> bool:
     return isinstance(value, Executor) or hasattr(value, "get_executor")
 
 
+def cores_for(executor: AnyExecutor) -> int:
+    """The cores of this machine to use between tasks: a local pool's own, which are idle then."""
+    return int(getattr(executor, "_max_workers", 0)) or allowed_threads()
+
+
 class Workers(Generic[_Shared]):
     """Runs `function(shared, task)` for many tasks, and sends `shared` to each worker once.
 
@@ -79,7 +84,7 @@ class Workers(Generic[_Shared]):
     def _slots(self) -> int:
         if self._client is not None:
             return max(1, sum(self._client.nthreads().values()))
-        return int(getattr(self._executor, "_max_workers", allowed_threads()))
+        return cores_for(self._executor)
 
 
 def _call(function: Any, token: str, task: Any, parcel: tuple[Any, ...]) -> tuple[Any, ...]:
@@ -93,7 +98,16 @@ def _call(function: Any, token: str, task: Any, parcel: tuple[Any, ...]) -> tupl
 
 def local_processes(count: int) -> ProcessPoolExecutor:
     """A pool of single-threaded processes that leave Ctrl-C to this one and end when it does."""
-    return ProcessPoolExecutor(count, mp_context=get_context("spawn"), initializer=_start_worker)
+    pool = ProcessPoolExecutor(count, mp_context=get_context("spawn"), initializer=_start_worker)
+    for _ in range(count):  # Start them now, while this process prepares their work.
+        pool.submit(_load_compiler)
+    return pool
+
+
+def _load_compiler() -> None:
+    from numba.core.registry import cpu_target
+
+    cpu_target.target_context.refresh()
 
 
 def _start_worker() -> None:

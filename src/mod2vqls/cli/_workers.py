@@ -22,6 +22,7 @@ def add_worker_arguments(parser: argparse.ArgumentParser) -> None:
 def open_executor(args: argparse.Namespace) -> Iterator[Any]:
     """Yield the `executor=` that the flags ask for: None means this process."""
     from mod2vqls._arguments import check_integer
+    from mod2vqls._support.machine import one_thread
     from mod2vqls._support.parallel import local_processes
 
     if args.scheduler is not None:
@@ -32,8 +33,11 @@ def open_executor(args: argparse.Namespace) -> Iterator[Any]:
             raise InputError(f"no Dask scheduler answers at {args.scheduler}: {error}") from error
         with client:
             yield client
-    elif args.workers is None or check_integer("--workers", args.workers, most=1024) == 1:
+    elif args.workers is None:
         yield None
+    elif check_integer("--workers", args.workers, most=1024) == 1:
+        with one_thread():
+            yield None
     else:
         pool = local_processes(args.workers)
         try:

@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from mod2vqls._support.types import Indices, Words
+from mod2vqls.gf2.banded import Banded
 from mod2vqls.gf2.bits import aligned_zeros
 from mod2vqls.gf2.matrix import Sparse
 from mod2vqls.gf2.product import add_product
@@ -23,14 +24,14 @@ class Operator:
     """
 
     def __init__(self, matrix: Sparse, block: int, entropy: list[int]) -> None:
-        self.matrix, self.block, self._entropy = matrix, block, entropy
+        self.matrix, self.block, self._entropy = Banded(matrix), block, entropy
         raw = np.random.PCG64([*entropy, 0]).random_raw
         size, longer = matrix.cols, max(matrix.rows, matrix.cols)
         # Each of P's rows and columns gets at least three ones, from random pairings.
         targets = np.concatenate([_shuffle(raw(longer)) % size for _ in range(_MIX_WEIGHT)])
         sources = np.tile(np.arange(longer) % matrix.rows, _MIX_WEIGHT)
         indptr = np.append(0, np.cumsum(np.bincount(targets, minlength=size)))
-        self.mix = Sparse(indptr, sources[np.argsort(targets, kind="stable")], matrix.rows)
+        self.mix = Banded(Sparse(indptr, sources[np.argsort(targets, kind="stable")], matrix.rows))
         picks = (raw(block * _PROBE_WEIGHT) % np.uint64(size)).astype(np.int64)
         self.probe = Sparse(_PROBE_WEIGHT * np.arange(block + 1), picks, size)
 
@@ -65,7 +66,7 @@ def advance(operator: Operator, stretch: Stretch) -> tuple[Words, Words]:
     terms = np.empty((stretch.steps, operator.block, width), np.uint64)
     for term in terms:
         operator.apply(vectors, between)
-        operator.probe.times(vectors, term)
+        term[:] = operator.probe.times(vectors)
     return vectors, terms
 
 

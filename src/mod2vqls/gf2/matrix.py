@@ -18,7 +18,6 @@ from mod2vqls._support.types import Bits, Indices, Words
 from mod2vqls.gf2 import simd
 from mod2vqls.gf2.bits import (
     ONE,
-    aligned_zeros,
     filled,
     pack,
     pack_parities,
@@ -173,7 +172,9 @@ class Dense(Matrix):
             transpose_into(self.words, strips.T[: self.cols])
         else:
             threads = threads if self.rows * self.cols >= _WORTH_THREADS else 1
-            split(partial(_copy_to_strips, self.words, strips), self.words.shape[1], threads, step=8)
+            split(
+                partial(_copy_to_strips, self.words, strips), self.words.shape[1], threads, step=8
+            )
 
     def _sum_of_rows(self, chosen: Bits) -> Any:
         return np.bitwise_xor.reduce(self.words, axis=0, where=chosen[:, None] == 1, initial=0)
@@ -227,12 +228,10 @@ class Sparse(Matrix):
         indptr = np.append(0, np.cumsum(weights))
         return Sparse(indptr, renumbered[self.indices[kept]], int(np.count_nonzero(cols)))
 
-    def times(self, block: Words, out: Words | None = None) -> Words:
+    def times(self, block: Words) -> Words:
         if len(block) != self.cols:
             raise ValueError(f"a block of {len(block)} rows does not fit {self.cols} columns")
-        if out is None:
-            shape = self.rows, block.shape[1]
-            out = aligned_zeros(*shape) if self.rows > 1024 else np.empty(shape, np.uint64)
+        out = np.empty((self.rows, block.shape[1]), np.uint64)
         _gather(self.indptr, self.indices, np.ascontiguousarray(block), out)
         return out
 

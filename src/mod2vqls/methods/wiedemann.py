@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from numbers import Real
 
 from mod2vqls._arguments import check_integer, check_memory, check_writable
-from mod2vqls._support.machine import allowed_threads
+from mod2vqls._support.parallel import cores_for
 from mod2vqls.errors import InputError
 from mod2vqls.gf2 import sparse
 from mod2vqls.gf2.bits import pack, unpack
@@ -35,7 +35,7 @@ class Wiedemann:
     checkpoint_seconds: float = 10.0
     """The time between saves."""
     threads: int | None = None
-    """As in `Gauss`."""
+    """As in `Gauss`; with a local pool of workers, as many as it has."""
 
     def __post_init__(self) -> None:
         if self.block is not None and check_integer("block", self.block) not in _BLOCKS:
@@ -72,7 +72,7 @@ class Wiedemann:
         small = min(matrix.rows, matrix.cols) < _SMALL
         block = self.block or max(64 if small else 512, 64 * (self.sequences or 1))
         sequences = self.sequences or min(2, block // 64)
-        threads = self.threads or allowed_threads()
+        threads = self.threads or cores_for(run.executor)
         checkpoint = self._open_checkpoint(run)
         with ExitStack() as stack:
             executor = run.executor
