@@ -4,6 +4,7 @@ from _common import fresh_rng, report  # isort: skip
 
 import sys
 import warnings
+from pathlib import Path
 
 import numpy as np
 
@@ -11,13 +12,16 @@ import mod2vqls as mv
 from mod2vqls.study._instances import dense, image
 from mod2vqls.study._runs import noisy_device
 
-# The sizes tried, in order, until one fails. Aer follows each shot of a noisy variational circuit
-# through a state vector of 2n qubits, which ends those ladders.
+sys.path.append(str(Path(__file__).parents[1] / "tests"))
+from samplers import FunctionSampler, on_stim
+
+# The sizes tried, in order, until one fails. Stim cannot run brickwork, and Aer follows each of its
+# noisy shots through a state vector of 2n qubits, which ends that ladder early.
 LADDERS = {
-    "adaptive": (8, 16, 24, 32, 40, 48, 56, 64, 80),
-    "rotations": (3, 4, 5, 6),
+    "adaptive": (16, 32, 48, 64, 80, 96, 128),
+    "rotations": (8, 12, 14, 16, 18, 20, 22),
+    "local": (8, 12, 14, 16, 18, 20),
     "brickwork": (3, 4, 5),
-    "local": (3, 4, 5, 6),
 }
 
 
@@ -36,10 +40,11 @@ def fakes(rng):
 
 
 def ladder(rng, method):
+    options = {"method": mv.Adaptive(shots=32) if method == "adaptive" else method}
     for n in LADDERS[method]:
-        results, ranks = zip(
-            *runs(rng, n, n, method=method, backend=noisy_device(0.005, 0)), strict=True
-        )
+        stim = FunctionSampler(on_stim(int(rng.integers(2**32)), gate_error=0.005))
+        options["backend"] = noisy_device(0.005, 0) if method == "brickwork" else stim
+        results, ranks = zip(*runs(rng, n, n, **options), strict=True)
         solved, shots = sum(r.x is not None for r in results), np.mean([r.shots for r in results])
         converged = (
             "" if method == "adaptive" else f", {sum(r.converged for r in results)} converged"

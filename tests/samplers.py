@@ -38,7 +38,11 @@ class FunctionSampler(BaseSamplerV2):
 
 
 def on_stim(seed=0, gate_error=0.0):
-    """A `measure` that runs the real gates of a Clifford circuit on Stim."""
+    """A `measure` that runs the real gates of a Clifford circuit on Stim.
+
+    It also runs the rotations circuit: before CNOTs and measurements alone, an RY acts exactly as a
+    random bit flip does.
+    """
     rng = np.random.default_rng(seed)
 
     def measure(circuit, shots):
@@ -47,6 +51,9 @@ def on_stim(seed=0, gate_error=0.0):
             qubits = " ".join(str(circuit.find_bit(qubit).index) for qubit in step.qubits)
             if step.name == "measure":
                 measured[circuit.find_bit(step.clbits[0]).index] = qubits
+                continue
+            if step.name == "ry":
+                lines.append(f"X_ERROR({np.sin(float(step.params[0]) / 2) ** 2}) {qubits}")
                 continue
             lines.append({"h": "H", "x": "X", "cx": "CX"}[step.name] + f" {qubits}")
             if gate_error and step.name == "cx":

@@ -74,7 +74,7 @@ def test_the_shared_value_is_not_sent_with_every_task(client, engine):
     with local_processes(2) as pool:
         workers = Workers(client if engine == "dask" else pool, Parcel())
         assert dict(workers.run(divmod, range(1, 60))) == {k: divmod(100, k) for k in range(1, 60)}
-    assert 1 <= Parcel.sent <= 4
+    assert 1 <= Parcel.sent <= (1 if engine == "dask" else 4)
 
 
 def test_endless_tasks_are_read_lazily():

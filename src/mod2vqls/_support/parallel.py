@@ -3,9 +3,11 @@
 from __future__ import annotations
 
 import os
+import pickle
 import secrets
 import signal
 import threading
+import warnings
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import FIRST_COMPLETED, Executor, Future, ProcessPoolExecutor, wait
 from itertools import islice
@@ -37,15 +39,21 @@ def cores_for(executor: AnyExecutor) -> int:
 class Workers(Generic[_Shared]):
     """Runs `function(shared, task)` for many tasks, and sends `shared` to each worker once.
 
-    A task first travels with a token alone. A worker that does not know the token says so, and
-    the task is sent again with the value. That holds for workers that join late or restart.
+    Dask holds the value as a task's result, which it copies to workers and rebuilds if they die.
+    On any other executor a task first travels with a token alone. A worker that does not know the
+    token says so, and the task is sent again with the value.
     """
 
     def __init__(self, executor: AnyExecutor, shared: _Shared) -> None:
-        self._shared = shared
+        self._shared, self._executor = shared, executor
         self._token = secrets.token_hex(16)
         self._client = executor if hasattr(executor, "get_executor") else None
-        self._executor = executor if self._client is None else executor.get_executor(pure=False)
+        self._parcel: Any = ()
+        if self._client is not None:
+            self._executor = executor.get_executor(pure=False)
+            with warnings.catch_warnings():
+                warnings.filterwarnings("ignore", "Sending large graph")
+                self._parcel = executor.submit(pickle.loads, pickle.dumps((shared,)), pure=False)
 
     def run(
         self, function: Callable[[_Shared, _Task], _Value], tasks: Iterable[_Task]
@@ -60,24 +68,29 @@ class Workers(Generic[_Shared]):
             return
         waiting = iter(tasks)
         running: dict[Future[Any], _Task] = {}
-        ahead = 2 * self._slots()
+        carrying: set[Future[Any]] = set()
+        slots = self._slots()
         try:
             while True:
-                for task in islice(waiting, ahead - len(running)):
-                    running[self._submit(function, task, ())] = task
+                for task in islice(waiting, 2 * slots - len(running)):
+                    running[self._submit(function, task, self._parcel)] = task
                 if not running:
                     return
                 for future in wait(running, return_when=FIRST_COMPLETED).done:
                     task = running.pop(future)
+                    carrying.discard(future)
                     if reply := future.result():
                         yield task, reply[0]
-                    else:
-                        running[self._submit(function, task, (self._shared,))] = task
+                    elif len(carrying) < slots:
+                        carrying.add(again := self._submit(function, task, (self._shared,)))
+                        running[again] = task
+                    else:  # A copy is on its way to every worker.
+                        running[self._submit(function, task, ())] = task
         finally:
             for future in running:
                 future.cancel()
 
-    def _submit(self, function: Any, task: Any, parcel: tuple[Any, ...]) -> Future[Any]:
+    def _submit(self, function: Any, task: Any, parcel: Any) -> Future[Any]:
         future: Future[Any] = self._executor.submit(_call, function, self._token, task, parcel)
         return future
 

@@ -86,10 +86,11 @@ class Service(ABC):
         if self.backend is not None and self.traits.noisy:
             from qiskit.circuit.library import get_standard_gate_name_mapping
 
-            # Only the gates that the noise model names suffer its errors.
+            # Only the gates that the noise model names suffer its errors. Merging gates would hide
+            # from Aer that a circuit is Clifford, so nothing is optimised.
             named = set(self.backend.options.noise_model.basis_gates)
             gates = sorted(named & get_standard_gate_name_mapping().keys())
-            return generate_preset_pass_manager(1, basis_gates=gates, seed_transpiler=0)
+            return generate_preset_pass_manager(0, basis_gates=gates)
         return generate_preset_pass_manager(0, basis_gates=_PLAIN_GATES)
 
     def _is_unwired_aer(self) -> bool:

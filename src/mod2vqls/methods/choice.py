@@ -128,5 +128,7 @@ def _wiedemann_seconds(matrix: Matrix) -> float:
 
 
 def _simulator_seconds(matrix: Matrix) -> float:
+    if min(matrix.rows, matrix.cols) <= _ROTATIONS_UP_TO:
+        return 1.2e-6 * (matrix.rows + matrix.cols)
     probes = min(matrix.rows, 2 * matrix.cols + 64)
     return probes * (4e-5 + 3e-9 * matrix.cols) + _bit_operations(matrix) / 4e11

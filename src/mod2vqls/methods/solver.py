@@ -110,7 +110,9 @@ class Solver:
             raise
         if journal is not None and journal.replayed:
             run.notes.append(f"{journal.replayed:,} of the executions came from {options.journal}")
-        if run.findings.wanted == 0 and not run.goal.independent:
+        if run.findings.wanted != run.goal.count and run.backend.traits.noisy is not False:
+            run.notes.append("no more solutions exist, unless noise falsified a reading")
+        elif run.findings.wanted == 0 and not run.goal.independent:
             run.notes.append("the zero vector is the only solution")
         return run.result()
 
