@@ -233,3 +233,24 @@ def test_real_inconsistent_files(cli, data, name):
     system = mv.read(data / name)
     assert code == 3
     assert proves_inconsistent(bits(json.loads(out)["certificate"]), system.A, system.b)
+
+
+@pytest.mark.parametrize("terminal", [True, False])
+def test_progress_is_a_bar_on_a_terminal_and_lines_elsewhere(cli, monkeypatch, terminal):
+    monkeypatch.setattr(sys.stderr, "isatty", lambda: terminal)
+    monkeypatch.setenv("TERM", "xterm")
+    monkeypatch.setattr("mod2vqls.cli._terminal._BAR_AFTER_SECONDS", 0)
+    monkeypatch.setattr("mod2vqls.cli._terminal._LOG_EVERY_SECONDS", 0)
+    _, out, err = cli("solve", "ring.txt", "--rhs", "111", "--max-executions", 40, "--json")
+    assert json.loads(out)["status"] == "inconsistent"
+    assert ("\x1b[" in err, "rotations: 2 of 20" in err) == (terminal, not terminal)
+    assert "adaptive" in err
+
+
+def test_ctrl_c_that_numba_wraps_is_still_ctrl_c(cli, monkeypatch):
+    def interrupted(*_):
+        raise SystemError from KeyboardInterrupt()
+
+    monkeypatch.setattr("mod2vqls.backends.builtin.Simulator.run", interrupted)
+    code, _, err = cli("solve", "A.txt", "--rhs", "110")
+    assert (code, "interrupted" in err) == (4, True)

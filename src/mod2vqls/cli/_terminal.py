@@ -44,6 +44,7 @@ class _Bar:
         self._stack = stack
         self._due = time.monotonic() + _BAR_AFTER_SECONDS
         self._bar: Any = None
+        self._task: Any = None
         self._stage: str | None = None
 
     def __call__(self, progress: Progress) -> None:
@@ -51,10 +52,13 @@ class _Bar:
             if time.monotonic() < self._due:
                 return
             self._open()
+        state = {"completed": progress.done, "total": progress.total}
         if progress.stage != self._stage:
+            if self._stage is not None:
+                self._bar.remove_task(self._task)
             self._stage = progress.stage
-            self._bar.reset(self._task, description=progress.stage, completed=progress.done)
-        self._bar.update(self._task, completed=progress.done, total=progress.total)
+            self._task = self._bar.add_task(progress.stage, **state)
+        self._bar.update(self._task, **state)
 
     def _open(self) -> None:
         from rich import console, progress
@@ -70,7 +74,6 @@ class _Bar:
             redirect_stdout=False,
         )
         self._bar = self._stack.enter_context(bar)
-        self._task = bar.add_task("")
 
 
 class _Log:

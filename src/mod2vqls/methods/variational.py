@@ -187,7 +187,7 @@ class Variational:
             exact = ExactCost(trial.template, nonzero=run.goal.bars_zero, any_angles=any_angles)
         patience: int | None = 20 + 2 * len(trial.angles)
         if self._optimizer == "gradient":
-            patience = 200 if run.goal.bars_zero else None
+            patience = min(200, 4 * len(trial.angles)) if run.goal.bars_zero else None
         elif run.backend.traits.noisy is False:
             patience = None
         return Objective(
