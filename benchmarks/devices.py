@@ -1,4 +1,7 @@
-"""Success under noise: IBM's fake devices, and an all-to-all device with 0.5% two-qubit error."""
+"""Success under noise: IBM's fake devices, and an all-to-all device with 0.5% two-qubit error.
+
+All of it takes most of an hour. `devices.py adaptive 32 64` runs one method at those sizes.
+"""
 
 from _common import fresh_rng, report  # isort: skip
 
@@ -18,7 +21,7 @@ from samplers import FunctionSampler, on_stim
 # The sizes tried, in order, until one fails. Stim cannot run brickwork, and Aer follows each of its
 # noisy shots through a state vector of 2n qubits, which ends that ladder early.
 LADDERS = {
-    "adaptive": (16, 32, 48, 64, 80, 96, 128),
+    "adaptive": (16, 32, 48, 64, 80, 96, 112, 128),
     "rotations": (8, 12, 14, 16, 18, 20, 22),
     "local": (8, 12, 14, 16, 18, 20),
     "brickwork": (3, 4, 5),
@@ -39,27 +42,33 @@ def fakes(rng):
         report(f"{method}, {shape[0]} x {shape[1]}, {name}", measured, "19", solved >= 19)
 
 
-def ladder(rng, method):
+def ladder(rng, method, sizes):
     options = {"method": mv.Adaptive(shots=32) if method == "adaptive" else method}
-    for n in LADDERS[method]:
+    for n in sizes or LADDERS[method]:
         stim = FunctionSampler(on_stim(int(rng.integers(2**32)), gate_error=0.005))
         options["backend"] = noisy_device(0.005, 0) if method == "brickwork" else stim
-        results, ranks = zip(*runs(rng, n, n, **options), strict=True)
-        solved, shots = sum(r.x is not None for r in results), np.mean([r.shots for r in results])
-        converged = (
-            "" if method == "adaptive" else f", {sum(r.converged for r in results)} converged"
+        results, guesses, failed = [], [], 0
+        for result, rank in runs(rng, n, n, **options):
+            results.append(result)
+            guesses.append(2.0**rank)
+            if (failed := failed + (result.x is None)) > 2:
+                break
+        converged = sum(bool(result.converged) for result in results)
+        report(
+            f"{method}, n = {n}, 0.5% error",
+            f"{len(results) - failed} of {len(results)} solved, {converged} converged, "
+            f"{np.mean([r.shots for r in results]):,.0f} shots; guessing takes {np.mean(guesses):.3g}",
         )
-        guesses = np.mean(2.0 ** np.array(ranks))
-        measured = (
-            f"{solved} of 20 solved{converged}, {shots:,.0f} shots; guessing takes {guesses:.3g}"
-        )
-        report(f"{method}, n = {n}, 0.5% error", measured)
-        if solved < 18:
+        if failed > 2:
             return
 
 
 if __name__ == "__main__":
     warnings.simplefilter("ignore", mv.SolverWarning)
     generator = fresh_rng()
-    for part in sys.argv[1:] or ("fakes", *LADDERS):
-        fakes(generator) if part == "fakes" else ladder(generator, part)
+    if sys.argv[1:]:
+        ladder(generator, sys.argv[1], [int(size) for size in sys.argv[2:]])
+    else:
+        fakes(generator)
+        for name in LADDERS:
+            ladder(generator, name, None)

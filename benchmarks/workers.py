@@ -21,7 +21,7 @@ def compare(name, work, least):
     report(name, measured, f"at least {least}", one >= least * two)
 
 
-def study(executor, seed, repeats=60):
+def study(executor, seed, repeats=150):
     with TemporaryDirectory() as folder:
         mv.study.run("paper", folder, seed=seed, repeats=repeats, executor=executor)
 
@@ -31,7 +31,7 @@ def main():
     seed, A = int(rng.integers(2**32)), factoring_like(rng, 200_000)
     study(None, seed, repeats=1)
     mv.kernel(factoring_like(rng, 3000), count=32, method="wiedemann")
-    compare("the paper study, 1,080 runs", lambda pool: study(pool, seed), 1.7)
+    compare("the paper study, 2,700 runs", lambda pool: study(pool, seed), 1.7)
     compare(
         "block Wiedemann, 200,000 columns",
         lambda pool: mv.kernel(A, count=32, method="wiedemann", seed=seed, executor=pool),

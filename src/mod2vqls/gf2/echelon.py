@@ -19,7 +19,7 @@ from mod2vqls.gf2.product import PANEL_WORDS, add_product
 from mod2vqls.gf2.simd import popcount
 
 _CHUNK_WORDS = 128
-_WORTH_THREADS = 1 << 17
+_WORTH_THREADS = 1 << 16
 """Words in an update below which starting a thread costs more than it saves."""
 
 

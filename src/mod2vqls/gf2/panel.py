@@ -25,12 +25,18 @@ def find_pivots(strips: Words) -> Pivots:
     """Reduce the panel's rows in order. Stops early once they span its non-zero columns."""
     basis = aligned_zeros(513, 2, 8)
     rows, cols = np.empty(512, np.int64), np.empty(512, np.int64)
-    most = int(np.bitwise_count(np.bitwise_or.reduce(strips, axis=1)).sum())
+    most = _used_columns(strips[:, :64])
+    if most < 64 * len(strips):
+        most = _used_columns(strips)
     place = strips.ctypes.data, strips.strides[0]
     rank = _insert_rows(place, len(strips), strips.shape[1], most, basis, rows, cols)
     cols = np.sort(cols[:rank])
     reduced, recipe = np.ascontiguousarray(basis[cols].transpose(1, 2, 0))
     return Pivots(rows[:rank], cols, reduced[: len(strips)], recipe[: word_count(rank)])
+
+
+def _used_columns(strips: Words) -> int:
+    return int(np.bitwise_count(np.bitwise_or.reduce(strips, axis=1)).sum())
 
 
 @compiled
