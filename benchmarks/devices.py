@@ -1,6 +1,6 @@
 """Success under noise: IBM's fake devices, and an all-to-all device with 0.5% two-qubit error.
 
-All of it takes most of an hour. `devices.py adaptive 32 64` runs one method at those sizes.
+All of it takes about half an hour. `devices.py adaptive 32 64` runs one method at those sizes.
 """
 
 from _common import fresh_rng, report  # isort: skip
@@ -21,10 +21,10 @@ from samplers import FunctionSampler, on_stim
 # The sizes tried, in order, until one fails. Stim cannot run brickwork, and Aer follows each of its
 # noisy shots through a state vector of 2n qubits, which ends that ladder early.
 LADDERS = {
-    "adaptive": (16, 32, 48, 64, 80, 96, 112, 128),
+    "adaptive": (16, 32, 48, 64, 80, 96, 112),
     "rotations": (8, 12, 14, 16, 18, 20, 22),
     "local": (8, 12, 14, 16, 18, 20),
-    "brickwork": (3, 4, 5),
+    "brickwork": (3, 4),
 }
 
 
@@ -57,7 +57,8 @@ def ladder(rng, method, sizes):
         report(
             f"{method}, n = {n}, 0.5% error",
             f"{len(results) - failed} of {len(results)} solved, {converged} converged, "
-            f"{np.mean([r.shots for r in results]):,.0f} shots; guessing takes {np.mean(guesses):.3g}",
+            f"{np.mean([r.shots for r in results]):,.0f} shots; "
+            f"guessing takes {np.mean(guesses):.3g}",
         )
         if failed > 2:
             return
