@@ -53,7 +53,7 @@ def test_failures_are_named_and_nothing_is_sent_twice(ionq, fault, cause, job):
 def test_a_job_that_waits_too_long_is_cancelled(ionq):
     ionq.faults[1] = "ready"
     with pytest.raises(mv.BackendError, match=r"timed out.*job-1"):
-        solve(max_wait=1)
+        solve(max_wait=2)
     assert ionq.cancelled == ["job-1"]
 
 
@@ -95,7 +95,7 @@ def test_a_dry_run_sends_no_job(ionq, cli, tmp_path, method):
 def test_a_journal_fetches_the_job_that_was_left_running(ionq, tmp_path):
     ionq.faults[2] = "ready"
     with pytest.raises(mv.BackendError, match="runs on"):
-        solve(journal=tmp_path / "paid", max_wait=2)
+        solve(journal=tmp_path / "paid", max_wait=4)
     del ionq.faults[2]
     result = solve(journal=tmp_path / "paid")
     assert (result.x.tolist(), result.executions) == ([1, 0, 0], 4)

@@ -69,12 +69,12 @@ class Parcel:
 
 
 @pytest.mark.parametrize("engine", ["processes", "dask"])
-def test_the_shared_value_is_not_sent_with_every_task(client, engine):
+def test_the_shared_value_is_pickled_once(client, engine):
     Parcel.sent = 0
     with local_processes(2) as pool:
         workers = Workers(client if engine == "dask" else pool, Parcel())
         assert dict(workers.run(divmod, range(1, 60))) == {k: divmod(100, k) for k in range(1, 60)}
-    assert 1 <= Parcel.sent <= (1 if engine == "dask" else 4)
+    assert Parcel.sent == 1
 
 
 def test_endless_tasks_are_read_lazily():

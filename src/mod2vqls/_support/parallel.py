@@ -6,12 +6,15 @@ import os
 import pickle
 import secrets
 import signal
+import tempfile
 import threading
 import warnings
+import weakref
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import FIRST_COMPLETED, Executor, Future, ProcessPoolExecutor, wait
 from itertools import islice
 from multiprocessing import get_context, parent_process
+from pathlib import Path
 from typing import Any, Generic, TypeAlias, TypeVar
 
 from mod2vqls._support.machine import allowed_threads
@@ -40,8 +43,9 @@ class Workers(Generic[_Shared]):
     """Runs `function(shared, task)` for many tasks, and sends `shared` to each worker once.
 
     Dask holds the value as a task's result, which it copies to workers and rebuilds if they die.
-    On any other executor a task first travels with a token alone. A worker that does not know the
-    token says so, and the task is sent again with the value.
+    Local processes each read it from a temporary file. On any other executor a task first travels
+    with a token alone; a worker that does not know the token says so, and the task is sent again
+    with the value, which may take a few tries to reach that worker.
     """
 
     def __init__(self, executor: AnyExecutor, shared: _Shared) -> None:
@@ -54,6 +58,11 @@ class Workers(Generic[_Shared]):
             with warnings.catch_warnings():
                 warnings.filterwarnings("ignore", "Sending large graph")
                 self._parcel = executor.submit(pickle.loads, pickle.dumps((shared,)), pure=False)
+        elif isinstance(executor, ProcessPoolExecutor):
+            handle, self._parcel = tempfile.mkstemp(prefix="mod2vqls-")
+            weakref.finalize(self, Path(self._parcel).unlink, missing_ok=True)
+            with open(handle, "wb") as stream:
+                pickle.dump((shared,), stream, pickle.HIGHEST_PROTOCOL)
 
     def run(
         self, function: Callable[[_Shared, _Task], _Value], tasks: Iterable[_Task]
@@ -100,7 +109,9 @@ class Workers(Generic[_Shared]):
         return cores_for(self._executor)
 
 
-def _call(function: Any, token: str, task: Any, parcel: tuple[Any, ...]) -> tuple[Any, ...]:
+def _call(function: Any, token: str, task: Any, parcel: str | tuple[Any, ...]) -> tuple[Any, ...]:
+    if isinstance(parcel, str):
+        parcel = _kept.get(token) or tuple(pickle.loads(Path(parcel).read_bytes()))
     if parcel:
         _kept[token] = parcel
         for stale in list(_kept)[:-_KEPT_PER_WORKER]:
