@@ -186,8 +186,9 @@ def test_a_version_1_checkpoint_resumes(tmp_path):
     assert [report.stage for report in reports if report.done == 0] == ["generator", "solutions"]
 
 
-def test_processes_give_the_same_answer(system):
-    alone = mv.solve(*system, method="wiedemann", seed=1)
+def test_processes_and_threads_give_the_same_answer(system, monkeypatch):
+    monkeypatch.setattr("mod2vqls.gf2.generator._WORTH_THREADS", 0)
+    alone = mv.solve(*system, method=mv.Wiedemann(threads=1), seed=1)
     with local_processes(2) as pool:
         shared = mv.solve(*system, method=mv.Wiedemann(sequences=4), seed=1, executor=pool)
     assert np.array_equal(shared.x, alone.x)

@@ -6,6 +6,7 @@ cleared that term from the other n. The two sets are kept as separate strips, so
 one product and multiplying by x only moves a view. The time is quadratic in the sequence's length.
 """
 
+from collections.abc import Iterable
 from functools import partial
 
 import numpy as np
@@ -58,16 +59,20 @@ def find_generators(
         pivots, rest = _partition(one, other, terms)
         multipliers = np.zeros((words, block), np.uint64)
         add_product(multipliers, rest.errors[:words], find_pivots(pivots.errors[:words]).recipe)
-        for out, right in (rest.errors, pivots.errors), (rest.f(terms), pivots.f(terms)):
-            work = partial(_add_part, out, multipliers, right)
-            split(work, len(out), threads if out.size >= _WORTH_THREADS else 1, step=8)
+        pairs = (rest.errors, pivots.errors), (rest.f(terms), pivots.f(terms))
+        strips = len(rest.errors) + terms * words
+        work = partial(_add_parts, pairs, multipliers)
+        split(work, strips, threads if strips * block >= _WORTH_THREADS else 1, step=8)
         rest.errors, pivots.errors = rest.errors[words:], pivots.errors[:-words]
         pivots.multiply_by_x()
     return _coefficients(one, other, most)
 
 
-def _add_part(out: Words, left: Words, right: Words, start: int, stop: int) -> None:
-    add_product(out[start:stop], left, right[start:stop])
+def _add_parts(pairs: Iterable[tuple[Words, Words]], left: Words, start: int, stop: int) -> None:
+    """out += left @ right for each pair, in strips start to stop of all of them end to end."""
+    for out, right in pairs:
+        add_product(out[start:stop], left, right[start:stop])
+        start, stop = max(0, start - len(out)), max(0, stop - len(out))
 
 
 def _partition(one: _Half, other: _Half, terms: int) -> tuple[_Half, _Half]:
