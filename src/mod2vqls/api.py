@@ -1,5 +1,6 @@
 """The public functions."""
 
+import math
 import os
 import time
 import warnings
@@ -16,8 +17,9 @@ from mod2vqls._support.types import Bits, Seed
 from mod2vqls.errors import InputError, SolverWarning
 from mod2vqls.gf2 import dense
 from mod2vqls.gf2.bits import unpack
+from mod2vqls.gf2.matrix import Matrix
 from mod2vqls.gf2.prune import peel
-from mod2vqls.methods.choice import MethodLike
+from mod2vqls.methods.choice import MethodLike, gauss_seconds
 from mod2vqls.methods.findings import Goal
 from mod2vqls.methods.gauss import check_fits
 from mod2vqls.methods.solver import Options, Solver
@@ -124,9 +126,7 @@ def rank(A: object) -> int:
     >>> rank([[1, 1, 0], [0, 1, 1], [1, 0, 1]])
     2
     """
-    peeled, core = peel(matrix_of(A))
-    check_fits(core, advice="kernel(A, method='wiedemann') finds a sparse matrix's nullity")
-    return peeled + dense.eliminate(core, threads=allowed_threads()).rank
+    return _rank(matrix_of(A), "kernel(A, method='wiedemann') finds a sparse matrix's nullity")
 
 
 def inverse(A: object) -> Bits:
@@ -146,6 +146,15 @@ def inverse(A: object) -> Bits:
     if not np.array_equal(matrix.times(rows), dense.identity(size)):
         raise RuntimeError("a computed inverse failed its check")
     return unpack(rows, size)
+
+
+def _rank(matrix: Matrix, advice: str, most_seconds: float = math.inf) -> int:
+    """Raises InputError, which ends in `advice`, if it would not fit or would take too long."""
+    peeled, core = peel(matrix)
+    check_fits(core, advice=advice)
+    if (seconds := gauss_seconds(core)) > most_seconds:
+        raise InputError(f"elimination would take about {seconds:,.0f} s; {advice}")
+    return peeled + dense.eliminate(core, threads=allowed_threads()).rank
 
 
 def _system_solver(A: object, b: object, solutions: int, nonzero: bool, options: Options) -> Solver:

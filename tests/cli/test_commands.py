@@ -145,6 +145,13 @@ def test_plots(cli, method, file):
     assert imread("run.png").std() > 0.01
 
 
+def test_info_leaves_out_a_rank_that_would_take_too_long(cli, monkeypatch):
+    monkeypatch.setattr("mod2vqls.cli.info._RANK_SECONDS", 0)
+    code, out, err = cli("info", "ring.txt", "--json")
+    assert (code, json.loads(out)["rank"]) == (0, None)
+    assert "no rank: elimination would take" in err
+
+
 def load_qpy(path):
     with open(path, "rb") as stream:
         return qpy.load(stream)[0]
