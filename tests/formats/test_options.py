@@ -37,7 +37,7 @@ def test_rhs_as_bits(spell, rhs):
         b"b = 1 1 0",
         b"%%MatrixMarket matrix array integer general\n3 1\n1\n1\n0\n",
         b"%%MatrixMarket matrix coordinate pattern general\n1 3 2\n1 1\n1 2\n",
-        gzip.compress("1\t1\t0".encode("utf-16")),
+        gzip.compress("1\t1\t0".encode("utf-16"), mtime=0),  # the bytes become the test's name
     ],
 )
 def test_rhs_as_a_file(spell, tmp_path, content):
