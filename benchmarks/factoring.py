@@ -17,6 +17,7 @@ import sympy
 
 import mod2vqls as mv
 from mod2vqls._support.parallel import local_processes
+from mod2vqls.factoring.tasks import load_kernel
 
 NUMBERS = {40: 5, 50: 5, 60: 3, 70: 1}
 TARGET_DIGITS = (50, 60)
@@ -73,23 +74,22 @@ def compare(digits, numbers):
         report("  last matrix", "{:,} x {:,}, by {}".format(*last.matrix.shape, last.method))
 
 
-def two_workers(numbers, warm_up):
-    """The best of five turns each: a shared host gives two full cores only at times."""
+def two_workers(numbers):
+    """The mean of ten alternating turns on each number: a shared host's speed drifts."""
 
-    def sieve_seconds(primes, executor):
-        return ours(primes, executor=executor)[1].stage_seconds["sieve"]
+    def alone(primes):
+        return ours(primes)[1].stage_seconds["sieve"]
 
-    with local_processes(2) as pool:
-        cold = sieve_seconds(numbers[0], pool)
-        ours(warm_up, executor=pool)
-        turns = [
-            [[sieve_seconds(primes, executor) for executor in (None, pool)] for _ in range(5)]
-            for primes in numbers
-        ]
-    one, two = np.min(turns, axis=1).mean(axis=0)
+    def on_two(primes):
+        start, pool = timed(lambda: local_processes(2, load_kernel))  # As `factor --workers 2`.
+        with pool:
+            return start + ours(primes, executor=pool)[1].stage_seconds["sieve"]
+
+    turns = [(alone(primes), on_two(primes)) for _ in range(10) for primes in numbers]
+    one, two = np.mean(turns, axis=0)
     measured = f"{one:.3g} s and {two:.3g} s, {one / two:.2f} times as fast"
-    report("60 digits, one and two running workers", measured, "at least 1.7", one >= 1.7 * two)
-    report("  with the workers' start", f"{cold:.3g} s")
+    work = "60 digits, the sieve in one process and on two workers, their start included"
+    report(work, measured, "at least 1.7", one >= 1.7 * two)
 
 
 def main():
@@ -100,7 +100,7 @@ def main():
         numbers = [semiprime(rng, digits) for _ in range(NUMBERS.get(digits, 1))]
         compare(digits, numbers)
         if digits == 60:
-            two_workers(numbers, semiprime(rng, 54))
+            two_workers(numbers)
 
 
 if __name__ == "__main__":

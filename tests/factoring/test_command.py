@@ -70,14 +70,26 @@ def test_bad_input_is_one_line(cli, argv):
     assert err.startswith("error: ")
 
 
-def test_a_killed_run_resumes_by_itself(cli, balanced, tmp_path, monkeypatch):
+def test_workers_of_a_new_process_find_the_same_relations(cli, balanced, tmp_path):
+    p, q = balanced(50)
+    flags = "factor", str(p * q), "--relations"
+    assert cli(*flags, tmp_path / "alone")[0] == 0
+    argv = sys.executable, "-m", "mod2vqls", *flags, tmp_path / "shared", "--workers", "2"
+    assert subprocess.check_output(argv, text=True) == f"{p * q} = {p} * {q}\n"
+    assert (tmp_path / "shared").read_bytes() == (tmp_path / "alone").read_bytes()
+
+
+@pytest.mark.parametrize("flags", [[], ["--workers", "2"]])
+def test_a_killed_run_resumes_by_itself(cli, balanced, tmp_path, monkeypatch, flags):
     monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path))
-    p, q = balanced(60)
-    with subprocess.Popen([sys.executable, "-m", "mod2vqls", "factor", str(p * q)]) as process:
+    p, q = balanced(62)
+    argv = sys.executable, "-m", "mod2vqls", "factor", str(p * q), *flags
+    with subprocess.Popen(argv, stdout=subprocess.PIPE) as process:
         while not any(path.stat().st_size > 100_000 for path in tmp_path.rglob("*.jsonl")):
             assert process.poll() is None
             time.sleep(0.02)
         process.kill()
+        assert process.communicate(timeout=60)[0] == b""  # A surviving worker would hold the pipe.
     code, out, err = cli("factor", p * q, "--workers", 2)
     assert (code, out) == (0, f"{p * q} = {p} * {q}\n")
     assert "resumed with" in err

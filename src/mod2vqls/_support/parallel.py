@@ -6,6 +6,7 @@ import os
 import pickle
 import secrets
 import signal
+import sys
 import tempfile
 import threading
 import warnings
@@ -120,9 +121,18 @@ def _call(function: Any, token: str, task: Any, parcel: str | tuple[Any, ...]) -
     return (function(held[0], task),) if held else ()
 
 
-def local_processes(count: int) -> ProcessPoolExecutor:
-    """A pool of single-threaded processes that leave Ctrl-C to this one and end when it does."""
-    pool = ProcessPoolExecutor(count, mp_context=get_context("spawn"), initializer=_start_worker)
+def local_processes(count: int, preload: Callable[[], object] | None = None) -> ProcessPoolExecutor:
+    """A pool of single-threaded processes that leave Ctrl-C to this one and end when it does.
+
+    A new process takes a second to import and load its kernels. Where forking is safe, `preload`
+    does that here instead, and the workers start as copies of this process. Give it only for tasks
+    that use no library's thread pool, since a copy has none of those threads.
+    """
+    start = "spawn"
+    if preload is not None and sys.platform == "linux" and threading.active_count() == 1:
+        preload()
+        start = "fork"
+    pool = ProcessPoolExecutor(count, mp_context=get_context(start), initializer=_start_worker)
     for _ in range(count):  # Start them now, while this process prepares their work.
         pool.submit(_load_compiler)
     return pool

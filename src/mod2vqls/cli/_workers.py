@@ -1,7 +1,7 @@
 """The flags that spread a command's work over processes or a Dask cluster."""
 
 import argparse
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from concurrent.futures import BrokenExecutor
 from contextlib import contextmanager
 from typing import Any
@@ -19,7 +19,9 @@ def add_worker_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 @contextmanager
-def open_executor(args: argparse.Namespace) -> Iterator[Any]:
+def open_executor(
+    args: argparse.Namespace, preload: Callable[[], object] | None = None
+) -> Iterator[Any]:
     """Yield the `executor=` that the flags ask for: None means this process."""
     from mod2vqls._arguments import check_integer
     from mod2vqls._support.machine import one_thread
@@ -39,7 +41,7 @@ def open_executor(args: argparse.Namespace) -> Iterator[Any]:
         with one_thread():
             yield None
     else:
-        pool = local_processes(args.workers)
+        pool = local_processes(args.workers, preload)
         try:
             yield pool
         except BrokenExecutor as error:

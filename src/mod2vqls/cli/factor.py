@@ -72,7 +72,7 @@ def run(args: argparse.Namespace) -> int:
     try:
         with (
             _relations_path(args.relations, n, args.matrix_only) as relations,
-            open_executor(args) as executor,
+            open_executor(args, preload=_load_sieve) as executor,
             progress_display() as progress,
         ):
             result = mod2vqls.factor(
@@ -95,6 +95,12 @@ def run(args: argparse.Namespace) -> int:
         note(line)
     _save(args.save_matrix, result.matrix)
     return Exit.OK
+
+
+def _load_sieve() -> None:
+    from mod2vqls.factoring.tasks import load_kernel
+
+    load_kernel()
 
 
 @contextmanager

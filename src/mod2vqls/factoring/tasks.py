@@ -8,9 +8,9 @@ import numpy as np
 
 from mod2vqls._support.interrupts import plain_interrupts
 from mod2vqls._support.types import Indices
-from mod2vqls.factoring.base import FactorBase
+from mod2vqls.factoring.base import FactorBase, build_base
 from mod2vqls.factoring.kernels import Tables, sieve_family
-from mod2vqls.factoring.parameters import BLOCK
+from mod2vqls.factoring.parameters import BLOCK, choose_parameters
 from mod2vqls.factoring.polynomials import Family, choose_family
 from mod2vqls.factoring.relations import Batch
 
@@ -90,6 +90,11 @@ def run_task(job: Job, task: int) -> Batch:
         np.concatenate(lengths, dtype=np.int32),
         np.concatenate(factors, dtype=np.int32),
     )
+
+
+def load_kernel() -> None:
+    """Have the compiled sieve ready in this process, by running it on a tiny number."""
+    run_task(prepare(build_base(choose_parameters(8051))), 0)
 
 
 def _sieve(tables: Tables, family: Family) -> tuple[Indices, Indices]:
