@@ -220,6 +220,14 @@ def test_ambiguity_names_the_flag_that_settles_it(refusal, spell, text, option, 
     assert {value: spell(text, **{option: value}) for value in answers} == answers
 
 
+def test_a_row_that_pandas_could_have_written_as_a_header_gets_a_note(load, spell):
+    text = pd.DataFrame([[1, 1], [1, 0]]).to_csv(index=False)
+    assert (spell(text), spell(text, header=True)) == ("01/11/10", "11/10")
+    assert "--header" in load(text).notes[0]
+    for settled in load(text, header=False), load(f"p,q\n{text}"), load("0 1\n1 1"):
+        assert settled.notes == ()
+
+
 def test_b_is_never_guessed(spell):
     assert spell("1 0 1\n0 1 1") == "101/011"
     assert spell("a,b\n1,0\n1,1") == "10/11"

@@ -27,7 +27,7 @@ def rows(lines: list[tuple[int, str]], separator: str | None = None) -> Iterator
         cells = partial(_split, line, separator, number)
         bits = line[::2]
         if line.count(separator, 1) == len(line) // 2 and _only_bits(bits):
-            yield Row(number, bits.encode(), cells)
+            yield Row(number, bits.encode(), cells, separator == " ")
         else:
             yield Row(number, kinds.of(cells()), cells, separator == " ")
 

@@ -66,6 +66,7 @@ class _Table:
         A, packed = self._entries(marked)
         if not packed:
             self._refuse_numbering(marked)
+            self._remark_on_first_row()
         names = self._names(A.shape[1], marked, packed)
         named = _headings.b_column(names) if self.options.augmented is None else None
         if named is not None and not marked:
@@ -300,6 +301,16 @@ class _Table:
                 for part, flag in doubts
             ]
             raise InputError("; ".join(causes), line=first.line)
+
+    def _remark_on_first_row(self) -> None:
+        """pandas heads two columns with 0,1. That is too common a row of data to refuse."""
+        first = self.rows[0]
+        undecided = self.options.header is None and not (self.header or self.above or first.spaced)
+        if undecided and first.kinds == b"01" and len(self.rows) > 1:
+            self.notes.append(
+                f"took line {first.line}, 0 and 1, as a row; --header skips it if it numbers "
+                "the columns"
+            )
 
     def _names(self, cols: int, marked: bool, packed: bool) -> list[str]:
         """The header's cells over the entries. Any other heading stays in `above`, as a title."""
