@@ -9,10 +9,10 @@ from typing import TYPE_CHECKING
 from mod2vqls._support.text import bit_string, counted
 from mod2vqls.cli._answers import cost_fields, what_it_cost
 from mod2vqls.cli._input import add_input_arguments, read_input
-from mod2vqls.cli._method import add_method_arguments, solver_options
-from mod2vqls.cli._terminal import Exit, note, progress_display
-from mod2vqls.cli._workers import add_worker_arguments, open_executor
-from mod2vqls.errors import BackendError
+from mod2vqls.cli._method import add_method_arguments
+from mod2vqls.cli._running import running
+from mod2vqls.cli._terminal import Exit, note
+from mod2vqls.cli._workers import add_worker_arguments
 
 if TYPE_CHECKING:
     from mod2vqls.result import Result
@@ -33,18 +33,10 @@ def run(args: argparse.Namespace) -> int:
     system = read_input(args)
 
     from mod2vqls.api import _kernel_solver
-    from mod2vqls.methods.solver import Options
 
-    chosen = solver_options(args)
-    try:
-        with open_executor(args) as executor, progress_display() as progress:
-            options = Options(**chosen, progress=progress, executor=executor)
-            solver = _kernel_solver(system, args.left, args.count, options)
-            result = solver.solve()
-    except BackendError as error:
-        if error.result is not None and error.result.executions:
-            _report(error.result, system, args, complete=False)
-        raise
+    with running(args, lambda so_far: _report(so_far, system, args, complete=False)) as options:
+        solver = _kernel_solver(system, args.left, args.count, options)
+        result = solver.solve()
     complete = solver.run.findings.complete
     _report(result, system, args, complete=complete)
     return Exit.OK if complete else Exit.NOT_FOUND

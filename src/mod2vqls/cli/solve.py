@@ -10,10 +10,11 @@ from typing import TYPE_CHECKING
 from mod2vqls._support.figures import PICTURE_SUFFIXES
 from mod2vqls.cli import _answers
 from mod2vqls.cli._input import add_input_arguments, read_input
-from mod2vqls.cli._method import add_method_arguments, solver_options
-from mod2vqls.cli._terminal import Exit, note, progress_display
-from mod2vqls.cli._workers import add_worker_arguments, open_executor
-from mod2vqls.errors import BackendError, InputError
+from mod2vqls.cli._method import add_method_arguments
+from mod2vqls.cli._running import running
+from mod2vqls.cli._terminal import Exit, note
+from mod2vqls.cli._workers import add_worker_arguments
+from mod2vqls.errors import InputError
 
 if TYPE_CHECKING:
     from mod2vqls.methods.preview import Preview
@@ -51,20 +52,12 @@ def run(args: argparse.Namespace) -> int:
 
     from mod2vqls.api import _system_solver
     from mod2vqls.methods.preview import preview
-    from mod2vqls.methods.solver import Options
 
-    chosen = solver_options(args)
-    try:
-        with open_executor(args) as executor, progress_display() as progress:
-            options = Options(**chosen, progress=progress, executor=executor)
-            solver = _system_solver(system, None, args.solutions, args.nonzero, options)
-            if args.dry_run:
-                return _print_preview(preview(solver), args)
-            result = solver.solve()
-    except BackendError as error:
-        if error.result is not None and error.result.executions:
-            _report(error.result, system, args)
-        raise
+    with running(args, lambda so_far: _report(so_far, system, args)) as options:
+        solver = _system_solver(system, None, args.solutions, args.nonzero, options)
+        if args.dry_run:
+            return _print_preview(preview(solver), args)
+        result = solver.solve()
     _report(result, system, args)
     return _EXITS[result.status]
 
