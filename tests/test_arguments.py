@@ -1,3 +1,5 @@
+import os
+
 import numpy as np
 import pytest
 import scipy.sparse as sp
@@ -104,3 +106,19 @@ def test_a_generator_is_a_seed():
 def test_a_classical_result_has_no_circuit():
     with pytest.raises(mv.InputError, match="no circuit"):
         mv.solve(A, b, method="gauss").circuit()
+
+
+@pytest.mark.parametrize(
+    "keep_in",
+    [
+        lambda path: mv.solve("11", "1", journal=path),
+        lambda path: mv.solve("11", "1", method=mv.Wiedemann(checkpoint=path)),
+        lambda path: mv.factor(8051, relations=path),
+    ],
+    ids=["journal", "checkpoint", "relations"],
+)
+def test_a_file_to_resume_from_must_be_one(keep_in, tmp_path):
+    os.mkfifo(pipe := tmp_path / "pipe")
+    for path, cause in (3, "path, not 3"), ("", "empty"), (tmp_path, "folder"), (pipe, "regular"):
+        with pytest.raises(mv.InputError, match=cause):
+            keep_in(path)

@@ -2,7 +2,8 @@
 
 import os
 import secrets
-from collections.abc import Collection
+from collections.abc import Collection, Iterator
+from contextlib import contextmanager, suppress
 from numbers import Integral
 
 import numpy as np
@@ -47,6 +48,8 @@ def check_memory(size: float, what: str, advice: str) -> None:
 
 def check_writable(path: str | os.PathLike[str]) -> None:
     """Refuse an output path before the work whose result it is to hold."""
+    if not os.fspath(path):
+        raise InputError("the name of the file to write is empty")
     folder = os.path.dirname(os.path.abspath(path))
     if os.path.isdir(path):
         raise InputError(f"cannot write {os.fspath(path)}: it is a folder")
@@ -54,6 +57,34 @@ def check_writable(path: str | os.PathLike[str]) -> None:
         raise InputError(f"cannot write {os.fspath(path)}: its folder does not exist")
     if not os.access(path if os.path.exists(path) else folder, os.W_OK):
         raise InputError(f"cannot write {os.fspath(path)}: permission denied")
+
+
+def check_resumable(name: str, path: object) -> None:
+    """Refuse a path at which a run could not keep its state and read it back."""
+    if not isinstance(path, str | os.PathLike):
+        raise InputError(f"{name} must be a file's path, not {path!r}")
+    check_writable(path)
+    if os.path.exists(path) and not os.path.isfile(path):
+        raise InputError(f"cannot keep the {name} in {os.fspath(path)}: it is not a regular file")
+
+
+@contextmanager
+def sole_writer(path: str | os.PathLike[str]) -> Iterator[None]:
+    """Refuse a file that another run is writing, and keep others from it within the block."""
+    from filelock import FileLock, Timeout
+
+    lock = f"{os.path.realpath(path)}.lock"
+    try:
+        held = FileLock(lock).acquire(blocking=False)
+    except Timeout:
+        message = f"another process is writing {os.fspath(path)}; wait, or name another file"
+        raise InputError(message) from None
+    with held:
+        try:
+            yield
+        finally:
+            with suppress(OSError):  # Windows refuses, and removes it on release instead.
+                os.unlink(lock)
 
 
 def as_seed(seed: Seed) -> int:

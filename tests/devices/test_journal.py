@@ -53,6 +53,18 @@ def test_other_files_are_refused_and_kept(tmp_path):
         assert path.read_bytes() == content
 
 
+def test_a_second_run_on_a_journal_in_use_pays_nothing(tmp_path):
+    sampler, options = CountingSampler(), {"method": "adaptive", "journal": tmp_path / "paid"}
+
+    def start_another(_):
+        with pytest.raises(mv.InputError, match="another process is writing"):
+            mv.solve(A, b, backend=sampler, **options)
+
+    result = mv.solve(A, b, backend=sampler, callback=start_another, **options)
+    assert sampler.pubs == result.executions > 1
+    assert list(tmp_path.iterdir()) == [options["journal"]]
+
+
 def test_a_run_that_departs_from_its_journal_says_so(tmp_path):
     mv.solve(A, b, method="rotations", journal=tmp_path / "paid")
     with pytest.warns(mv.SolverWarning, match="sends new jobs"):

@@ -15,7 +15,6 @@ from typing import Any
 
 import numpy as np
 
-from mod2vqls._arguments import check_writable
 from mod2vqls._support.digest import digest
 from mod2vqls._support.files import atomic_write
 from mod2vqls._support.text import bit_string
@@ -32,7 +31,6 @@ class Journal:
     def __init__(
         self, path: str | os.PathLike[str], backend: Backend, system: str, method: str
     ) -> None:
-        check_writable(path)
         self.traits = backend.traits
         self.replayed = 0
         self._path, self._backend = Path(path), backend

@@ -5,7 +5,7 @@ import time
 from math import lcm, prod
 from typing import SupportsIndex
 
-from mod2vqls._arguments import as_seed, check_executor, check_writable
+from mod2vqls._arguments import as_seed, check_executor, check_resumable
 from mod2vqls._support.parallel import AnyExecutor
 from mod2vqls._support.progress import Reporter
 from mod2vqls._support.types import Seed
@@ -68,9 +68,7 @@ def factor(
     ledger = Ledger(as_seed(seed))
     check_executor(executor)
     if relations is not None:
-        if not isinstance(relations, str | os.PathLike):
-            raise InputError(f"relations must be a file's path, not {relations!r}")
-        check_writable(relations)
+        check_resumable("relations", relations)
     options = Options(
         method=method,
         backend=backend,

@@ -9,15 +9,15 @@ strings. Lines are only appended; a last line without its newline is dropped and
 import json
 import os
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from dataclasses import asdict
 from itertools import islice
 from math import prod
 from typing import Any, BinaryIO
 
 import numpy as np
-from filelock import FileLock, Timeout
 
+from mod2vqls._arguments import sole_writer
 from mod2vqls.errors import InputError
 from mod2vqls.factoring.base import FactorBase, build_base
 from mod2vqls.factoring.parameters import BLOCK, Parameters
@@ -120,20 +120,8 @@ class RelationsFile:
 def open_relations(path: str | os.PathLike[str], parameters: Parameters) -> Iterator[RelationsFile]:
     """Open or create the file, for this process alone."""
     name = os.fspath(path)
-    if os.path.exists(name) and not os.path.isfile(name):
-        raise InputError(f"cannot keep relations in {name}: it is not a regular file")
-    lock = f"{os.path.realpath(name)}.lock"
-    try:
-        held = FileLock(lock).acquire(blocking=False)
-    except Timeout:
-        raise InputError(f"another process is writing {name}; wait, or name another file") from None
-    with held:
-        try:
-            with open(name, "a+b") as stream:
-                yield RelationsFile(stream, name, parameters)
-        finally:
-            with suppress(OSError):  # Windows refuses, and removes it on release instead.
-                os.unlink(lock)
+    with sole_writer(name), open(name, "a+b") as stream:
+        yield RelationsFile(stream, name, parameters)
 
 
 def _line(record: dict[str, Any]) -> bytes:

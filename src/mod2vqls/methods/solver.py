@@ -8,7 +8,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from numbers import Real
 
-from mod2vqls._arguments import as_seed, check_executor, check_integer
+from mod2vqls._arguments import as_seed, check_executor, check_integer, check_resumable, sole_writer
 from mod2vqls._support.interrupts import plain_interrupts
 from mod2vqls._support.parallel import AnyExecutor
 from mod2vqls._support.progress import Reporter
@@ -51,6 +51,8 @@ class Options:
         for name in "callback", "progress":
             if not (getattr(self, name) is None or callable(getattr(self, name))):
                 raise InputError(f"{name} must be callable, not {getattr(self, name)!r}")
+        if self.journal is not None:
+            check_resumable("journal", self.journal)
         if is_classical(self.method):
             if self.backend not in (None, "builtin"):
                 raise InputError(f"the method {self.method_name} runs on no back end: leave it out")
@@ -92,6 +94,12 @@ class Solver:
         return stage.executions or self._options.max_executions or plan.executions
 
     def solve(self) -> Result:
+        if self._options.journal is None:
+            return self._solve()
+        with sole_writer(self._options.journal):  # Two runs at once would both pay.
+            return self._solve()
+
+    def _solve(self) -> Result:
         run, options = self.run, self._options
         journal = None
         if options.journal is not None:
@@ -122,7 +130,7 @@ class Solver:
             if stage.note is not None:
                 run.notes.append(stage.note)
             if plan.warning is not None:
-                warnings.warn(plan.warning, stacklevel=4)
+                warnings.warn(plan.warning, stacklevel=5)
             run.begin(stage.method.name, self.allowance(stage, plan))
             try:
                 stage.method._solve(run)

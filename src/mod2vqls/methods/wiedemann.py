@@ -6,7 +6,7 @@ from contextlib import ExitStack
 from dataclasses import dataclass
 from numbers import Real
 
-from mod2vqls._arguments import check_integer, check_memory, check_writable
+from mod2vqls._arguments import check_integer, check_memory, check_resumable
 from mod2vqls._support.parallel import cores_for
 from mod2vqls.errors import InputError
 from mod2vqls.gf2 import sparse
@@ -64,7 +64,7 @@ class Wiedemann:
             "CADO-NFS spreads such a matrix over many machines",
         )
         if self.checkpoint is not None:
-            check_writable(self.checkpoint)
+            check_resumable("checkpoint", self.checkpoint)
         return Plan()
 
     def _solve(self, run: Run) -> None:
