@@ -122,3 +122,8 @@ def test_a_file_to_resume_from_must_be_one(keep_in, tmp_path):
     for path, cause in (3, "path, not 3"), ("", "empty"), (tmp_path, "folder"), (pipe, "regular"):
         with pytest.raises(mv.InputError, match=cause):
             keep_in(path)
+
+
+def test_a_budget_may_be_huge():
+    result = mv.solve("100/110/011", "110", method="rotations", max_executions=10**30, seed=1)
+    assert result.x.tolist() == [1, 0, 0]

@@ -93,6 +93,13 @@ def test_other_folders_are_refused_and_kept(finished, tmp_path):
         mv.study.run("paper", tmp_path, **SMALL)
 
 
+def test_an_empty_name_is_not_the_current_folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    with pytest.raises(mv.InputError, match="folder's path"):
+        mv.study.run("paper", "", **SMALL)
+    assert not list(tmp_path.iterdir())
+
+
 def test_a_version_1_folder_opens(tmp_path):
     stored = Path(__file__).parents[1] / "stored" / "study-1"
     shutil.copytree(stored, tmp_path, dirs_exist_ok=True)

@@ -30,6 +30,8 @@ _DERIVATIVE_FREE, _SECOND_ORDER = SCIPY_MINIMISERS[:4], SCIPY_MINIMISERS[10:]
 
 _FIRST_STEP = 1.0
 """COBYLA's first trust radius, in radians: SciPy's default."""
+_LONGEST_DESCENT = 10**6
+"""SciPy sizes COBYLA's history by this, in a C integer. A larger budget goes to restarts."""
 
 
 def scipy_minimise(name: str, objective: Objective, start: Floats) -> None:
@@ -39,7 +41,7 @@ def scipy_minimise(name: str, objective: Objective, start: Floats) -> None:
 
     options: dict[str, Any] = {}
     if name == "cobyla":
-        most = max(objective.run.executions_left, len(start) + 2)
+        most = max(min(objective.run.executions_left, _LONGEST_DESCENT), len(start) + 2)
         # An error of d radians costs about d^2 / 4, so a smaller radius than this means a stall.
         last_step = max(1e-4, 0.4 * objective.target**0.5)
         options = {"tol": last_step, "options": {"rhobeg": _FIRST_STEP, "maxiter": most}}

@@ -52,6 +52,8 @@ def run(
     """
     check_choice("the study", name, _STUDIES)
     check_executor(executor)
+    if not isinstance(out, str | os.PathLike) or out == "":
+        raise InputError(f"out must be a folder's path, not {out!r}")
     study = _STUDIES[name]
     for method in (chosen := _distinct("methods", methods)) or ():
         check_choice(f"a method of the {name} study", method, study.methods)
