@@ -1,6 +1,6 @@
 """Success under noise: IBM's fake devices, and an all-to-all device with 0.5% two-qubit error.
 
-All of it takes about half an hour. `devices.py adaptive 32 64` runs one method at those sizes.
+All of it takes about 45 minutes. `devices.py adaptive 32 64` runs one method at those sizes.
 """
 
 from _common import fresh_rng, report  # isort: skip
@@ -10,6 +10,8 @@ import warnings
 from pathlib import Path
 
 import numpy as np
+from _trajectories import on_trajectories
+from qiskit import transpile
 
 import mod2vqls as mv
 from mod2vqls.study._instances import dense, image
@@ -18,13 +20,17 @@ from mod2vqls.study._runs import noisy_device
 sys.path.append(str(Path(__file__).parents[1] / "tests"))
 from samplers import FunctionSampler, on_stim
 
-# The sizes tried, in order, until one fails. Stim cannot run brickwork, and Aer follows each of its
-# noisy shots through a state vector of 2n qubits, which ends that ladder early.
+# The sizes tried, in order, until one fails. Each faulty shot of brickwork takes a state vector of
+# its own, so it stops at its first solution, and its ladder ends where that takes too long.
 LADDERS = {
     "adaptive": (16, 32, 48, 64, 80, 96, 112),
     "rotations": (8, 12, 14, 16, 18, 20, 22),
     "local": (8, 12, 14, 16, 18, 20),
-    "brickwork": (3, 4),
+    "brickwork": (8, 12, 14),
+}
+TUNED = {
+    "adaptive": mv.Adaptive(shots=32),
+    "brickwork": mv.Variational(ansatz="brickwork", stop="first"),
 }
 
 
@@ -42,11 +48,28 @@ def fakes(rng):
         report(f"{method}, {shape[0]} x {shape[1]}, {name}", measured, "19", solved >= 19)
 
 
+def check_trajectories(rng, shots=200_000):
+    """At an error rate that shows, the trajectories' outcomes must be distributed as Aer's."""
+    method = mv.Variational(ansatz="brickwork", initial=rng.uniform(0, 2 * np.pi, 9))
+    circuit = mv.solve("101/110", "10", method=method, max_executions=1).circuit()
+    aer = noisy_device(0.2 * 16 / 15, 0)  # Aer counts the identity among the faults; Stim does not.
+    in_cnots = transpile(circuit, basis_gates=["h", "ry", "cx"], optimization_level=0)
+    counts = aer.run(in_cnots, shots=shots).result().data()["counts"]
+    theirs = np.bincount([int(key, 16) for key in counts], list(counts.values()), 32)
+    ours = np.bincount(on_trajectories(rng, 0.2)(circuit, shots) @ 2 ** np.arange(5), minlength=32)
+    distance = np.abs(ours - theirs).sum() / 2 / shots
+    report("trajectories against Aer", f"total variation distance {distance:.4f}")
+    assert distance < 0.015
+
+
 def ladder(rng, method, sizes):
-    options = {"method": mv.Adaptive(shots=32) if method == "adaptive" else method}
+    if method == "brickwork":
+        check_trajectories(rng)
+    options = {"method": TUNED.get(method, method)}
     for n in sizes or LADDERS[method]:
-        stim = FunctionSampler(on_stim(int(rng.integers(2**32)), gate_error=0.005))
-        options["backend"] = noisy_device(0.005, 0) if method == "brickwork" else stim
+        stim = on_stim(int(rng.integers(2**32)), gate_error=0.005)
+        measure = on_trajectories(rng, 0.005) if method == "brickwork" else stim
+        options["backend"] = FunctionSampler(measure)
         results, guesses, failed = [], [], 0
         for result, rank in runs(rng, n, n, **options):
             results.append(result)
