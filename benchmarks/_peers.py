@@ -12,8 +12,8 @@ from pathlib import Path
 
 import numpy as np
 
-from mod2vqls._matrices import matrix_of
-from mod2vqls.gf2.prune import prune
+from mod2vqls.gf2.sparse.prune import prune
+from mod2vqls.inputs.matrices import matrix_of
 
 
 class _Mzd(ctypes.Structure):

@@ -9,9 +9,10 @@ import numpy as np
 from _peers import m4ri_seconds
 
 import mod2vqls as mv
-from mod2vqls._support.jit import compiled
-from mod2vqls.gf2 import gfni, product, simd
-from mod2vqls.study._instances import dense, image
+from mod2vqls.gf2 import simd
+from mod2vqls.gf2.product import gfni, multiply
+from mod2vqls.study.instances import dense, image
+from mod2vqls.support.jit import compiled
 
 _affine = gfni._affine
 
@@ -66,7 +67,7 @@ def python_peers(rng):
 
 def main():
     rng = fresh_rng()
-    has_gfni = product.kernel_name() == "gfni"
+    has_gfni = multiply.kernel_name() == "gfni"
     if has_gfni:
         limit = gfni_limit()
         report("GFNI limit", f"{limit:.3g} bit multiply-adds a second")

@@ -14,8 +14,8 @@ from _trajectories import on_trajectories
 from qiskit import transpile
 
 import mod2vqls as mv
-from mod2vqls.study._instances import dense, image
-from mod2vqls.study._runs import noisy_device
+from mod2vqls.study.instances import dense, image
+from mod2vqls.study.runs import noisy_device
 
 sys.path.append(str(Path(__file__).parents[1] / "tests"))
 from samplers import FunctionSampler, on_stim

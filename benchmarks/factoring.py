@@ -16,8 +16,8 @@ import numpy as np
 import sympy
 
 import mod2vqls as mv
-from mod2vqls._support.parallel import local_processes
-from mod2vqls.factoring.tasks import load_kernel
+from mod2vqls.factoring.sieve.tasks import load_kernel
+from mod2vqls.support.parallel import local_processes
 
 NUMBERS = {40: 5, 50: 5, 60: 3, 70: 1}
 TARGET_DIGITS = (50, 60)

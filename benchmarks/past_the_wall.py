@@ -6,7 +6,7 @@ import numpy as np
 from _peers import m4ri_seconds
 
 import mod2vqls as mv
-from mod2vqls.study._instances import dense, image, xorsat
+from mod2vqls.study.instances import dense, image, xorsat
 
 
 def adaptive(rng, n=10_000):

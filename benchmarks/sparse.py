@@ -9,7 +9,7 @@ from collections import Counter
 from _peers import lanczos_seconds
 
 import mod2vqls as mv
-from mod2vqls.study._instances import factoring_like, image
+from mod2vqls.study.instances import factoring_like, image
 
 
 def ours(A, kernel=""):

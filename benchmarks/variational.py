@@ -14,12 +14,12 @@ from qiskit_aer.primitives import SamplerV2
 from qulacs.circuit import QuantumCircuitOptimizer
 
 import mod2vqls as mv
-from mod2vqls._matrices import system_of
-from mod2vqls.backends.builtin import Simulator
-from mod2vqls.backends.statevector import brickwork_state
-from mod2vqls.circuits._ansatz import make_ansatz
-from mod2vqls.circuits._trial import Template, Trial
-from mod2vqls.study._instances import dense, image, xorsat
+from mod2vqls.backends.builtin.simulator import Simulator
+from mod2vqls.backends.builtin.statevector import brickwork_state
+from mod2vqls.circuits.ansatz import make_ansatz
+from mod2vqls.circuits.trial import Template, Trial
+from mod2vqls.inputs.matrices import system_of
+from mod2vqls.study.instances import dense, image, xorsat
 
 
 def planted(rng, n, kind=dense):

@@ -5,8 +5,8 @@ from _common import fresh_rng, report, timed  # isort: skip
 from tempfile import TemporaryDirectory
 
 import mod2vqls as mv
-from mod2vqls._support.parallel import local_processes
-from mod2vqls.study._instances import factoring_like
+from mod2vqls.study.instances import factoring_like
+from mod2vqls.support.parallel import local_processes
 
 
 def compare(name, work, least):

@@ -9,13 +9,13 @@ from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from mod2vqls import circuits, study, theory
-    from mod2vqls._support.progress import Progress
-    from mod2vqls.api import inverse, kernel, rank, solve
+    from mod2vqls.api.solving import inverse, kernel, rank, solve
     from mod2vqls.errors import BackendError, InputError, InputWarning, SolverWarning
     from mod2vqls.factoring import Factorization, factor
     from mod2vqls.formats import read, write
     from mod2vqls.methods import Adaptive, Gauss, Variational, Wiedemann
     from mod2vqls.result import Execution, Result, Status
+    from mod2vqls.support.progress import Progress
     from mod2vqls.system import System
 
 __version__ = "0.1.0"
@@ -48,8 +48,8 @@ __all__ = [
 ]
 
 _HOMES = {
-    "_support.progress": ("Progress",),
-    "api": ("inverse", "kernel", "rank", "solve"),
+    "support.progress": ("Progress",),
+    "api.solving": ("inverse", "kernel", "rank", "solve"),
     "errors": ("BackendError", "InputError", "InputWarning", "SolverWarning"),
     "factoring": ("Factorization", "factor"),
     "formats": ("read", "write"),

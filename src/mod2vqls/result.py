@@ -7,9 +7,9 @@ from dataclasses import dataclass, field
 from enum import StrEnum
 from typing import TYPE_CHECKING, Protocol
 
-from mod2vqls._support.text import bit_string
-from mod2vqls._support.types import Bits, Floats
 from mod2vqls.errors import InputError
+from mod2vqls.support.text import bit_string
+from mod2vqls.support.types import Bits, Floats
 
 if TYPE_CHECKING:
     from qiskit import QuantumCircuit

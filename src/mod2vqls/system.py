@@ -5,9 +5,9 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
 
-from mod2vqls._coerce import as_matrix, as_vector
-from mod2vqls._support.types import Bits
 from mod2vqls.errors import InputError
+from mod2vqls.inputs.coerce import as_matrix, as_vector
+from mod2vqls.support.types import Bits
 
 
 @dataclass(frozen=True, eq=False, init=False)

@@ -10,13 +10,13 @@ from collections.abc import Sized
 
 import numpy as np
 
-from mod2vqls._arguments import as_angles, check_integer
-from mod2vqls._coerce import as_vector
-from mod2vqls._matrices import system_of
-from mod2vqls._support.types import Bits, Floats
-from mod2vqls.circuits._ansatz import bit_odds
+from mod2vqls.circuits.ansatz import bit_odds
 from mod2vqls.errors import InputError
-from mod2vqls.gf2.chance import SolutionSet
+from mod2vqls.gf2.dense.chance import SolutionSet
+from mod2vqls.inputs.arguments import as_angles, check_integer
+from mod2vqls.inputs.coerce import as_vector
+from mod2vqls.inputs.matrices import system_of
+from mod2vqls.support.types import Bits, Floats
 
 __all__ = [
     "amplitude",

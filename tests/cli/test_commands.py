@@ -146,7 +146,7 @@ def test_plots(cli, method, file):
 
 
 def test_info_leaves_out_a_rank_that_would_take_too_long(cli, monkeypatch):
-    monkeypatch.setattr("mod2vqls.cli.info._RANK_SECONDS", 0)
+    monkeypatch.setattr("mod2vqls.cli.commands.info._RANK_SECONDS", 0)
     code, out, err = cli("info", "ring.txt", "--json")
     assert (code, json.loads(out)["rank"]) == (0, None)
     assert "no rank: elimination would take" in err
@@ -246,8 +246,8 @@ def test_real_inconsistent_files(cli, data, name):
 def test_progress_is_a_bar_on_a_terminal_and_lines_elsewhere(cli, monkeypatch, terminal):
     monkeypatch.setattr(sys.stderr, "isatty", lambda: terminal)
     monkeypatch.setenv("TERM", "xterm")
-    monkeypatch.setattr("mod2vqls.cli._terminal._BAR_AFTER_SECONDS", 0)
-    monkeypatch.setattr("mod2vqls.cli._terminal._LOG_EVERY_SECONDS", 0)
+    monkeypatch.setattr("mod2vqls.cli.output.terminal._BAR_AFTER_SECONDS", 0)
+    monkeypatch.setattr("mod2vqls.cli.output.terminal._LOG_EVERY_SECONDS", 0)
     _, out, err = cli("solve", "ring.txt", "--rhs", "111", "--max-executions", 40, "--json")
     assert json.loads(out)["status"] == "inconsistent"
     assert ("\x1b[" in err, "rotations: 2 of 20" in err) == (terminal, not terminal)
@@ -258,6 +258,6 @@ def test_ctrl_c_that_numba_wraps_is_still_ctrl_c(cli, monkeypatch):
     def interrupted(*_):
         raise SystemError from KeyboardInterrupt()
 
-    monkeypatch.setattr("mod2vqls.backends.builtin.Simulator.run", interrupted)
+    monkeypatch.setattr("mod2vqls.backends.builtin.simulator.Simulator.run", interrupted)
     code, _, err = cli("solve", "A.txt", "--rhs", "110")
     assert (code, "interrupted" in err) == (4, True)

@@ -6,7 +6,7 @@ from math import prod
 import pytest
 
 import mod2vqls as mv
-from mod2vqls._support.parallel import local_processes
+from mod2vqls.support.parallel import local_processes
 
 
 @pytest.fixture(scope="module")

@@ -6,9 +6,9 @@ from pathlib import Path
 import pytest
 
 import mod2vqls as mv
-from mod2vqls.factoring import sieve
+from mod2vqls.factoring.sieve import collect
 
-VERSION_1 = Path(__file__).with_name("relations_v1.jsonl")
+VERSION_1 = Path(__file__).parents[1] / "stored" / "relations-1.jsonl"
 VERSION_1_PRIMES = [1_000_000_007, 9_999_999_967]
 
 
@@ -38,8 +38,8 @@ def test_an_interrupted_run_redoes_no_task(balanced, tmp_path, monkeypatch):
 
     with pytest.raises(KeyboardInterrupt):
         mv.factor(n, relations=path, progress=interrupt)
-    tasks, run_task = [], sieve.run_task
-    monkeypatch.setattr(sieve, "run_task", lambda job, t: tasks.append(t) or run_task(job, t))
+    tasks, run_task = [], collect.run_task
+    monkeypatch.setattr(collect, "run_task", lambda job, t: tasks.append(t) or run_task(job, t))
     resumed = mv.factor(n, relations=path, seed=2)
     assert tasks[0] == 1
     assert (resumed.matrix != whole.matrix).nnz == 0

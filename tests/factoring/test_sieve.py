@@ -9,13 +9,13 @@ import pytest
 import reference
 import sympy
 
-from mod2vqls.factoring.base import build_base
 from mod2vqls.factoring.matrix import build_matrix
-from mod2vqls.factoring.parameters import choose_parameters
-from mod2vqls.factoring.polynomials import choose_family
 from mod2vqls.factoring.primes import square_root
-from mod2vqls.factoring.sieve import Sieve
-from mod2vqls.factoring.tasks import prepare, run_task
+from mod2vqls.factoring.sieve.base import build_base
+from mod2vqls.factoring.sieve.collect import Sieve
+from mod2vqls.factoring.sieve.parameters import choose_parameters
+from mod2vqls.factoring.sieve.polynomials import choose_family
+from mod2vqls.factoring.sieve.tasks import prepare, run_task
 
 
 def test_square_roots():

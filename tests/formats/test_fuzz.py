@@ -14,8 +14,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import mod2vqls as mv
-from mod2vqls.formats import _kernels, _limits, _scan
-from mod2vqls.formats._catalogue import FORMATS
+from mod2vqls.formats import limits
+from mod2vqls.formats.catalogue import FORMATS
+from mod2vqls.formats.text import kernels, scan
 
 fuzz = settings(
     max_examples=int(os.environ.get("MOD2VQLS_FUZZ_EXAMPLES", 150)), deadline=timedelta(seconds=20)
@@ -102,7 +103,7 @@ def archives(draw):
 
 @pytest.fixture(autouse=True)
 def small_limits(monkeypatch):
-    monkeypatch.setattr(_limits, "MAX_DIMENSION", 10**5)
+    monkeypatch.setattr(limits, "MAX_DIMENSION", 10**5)
 
 
 def check(load, content, options, lined=False):
@@ -161,7 +162,7 @@ def test_arbitrary_bytes(load, tmp_path, content, options):
 def test_compiled_scanner_agrees_with_interpreted(monkeypatch, content, base):
     outcomes = []
     for threshold in (2**30, 0):
-        monkeypatch.setattr(_kernels, "COMPILE_FROM_BYTES", threshold)
-        found = _scan.scan(content, comments=b"%#p", opening_comments=b"c", marks=b"x", base=base)
+        monkeypatch.setattr(kernels, "COMPILE_FROM_BYTES", threshold)
+        found = scan.scan(content, comments=b"%#p", opening_comments=b"c", marks=b"x", base=base)
         outcomes.append((found.values.tolist(), found.ends.tolist(), str(found.stop)))
     assert outcomes[0] == outcomes[1]

@@ -13,8 +13,6 @@ import zipfile
 import numpy as np
 import pytest
 
-from mod2vqls.formats import _limits
-
 MTX = b"%%MatrixMarket matrix coordinate pattern general\n"
 HUGE = 10**11
 
@@ -22,6 +20,7 @@ UNDER_A_CAP = """
 import json, resource, sys, tracemalloc
 resource.setrlimit(resource.RLIMIT_AS, (2**30, 2**30))
 import scipy.sparse
+from mod2vqls.formats import limits
 from mod2vqls import InputError, read
 outcomes = []
 for path in sys.argv[1:]:
@@ -84,8 +83,8 @@ def test_content_that_compresses_well_is_read(load):
 
 
 def test_line_length_and_file_size(refusal, spell, monkeypatch):
-    monkeypatch.setattr(_limits, "MAX_LINE_BYTES", 5)
-    monkeypatch.setattr(_limits, "MAX_BYTES", 100)
+    monkeypatch.setattr(limits, "MAX_LINE_BYTES", 5)
+    monkeypatch.setattr(limits, "MAX_BYTES", 100)
     assert spell("1 0 1\n0 1 1\n") == "101/011"
     assert "line 2: the line is longer" in refusal("1 0 1\n0 1  1\n")
     assert "larger than the limit" in refusal("1\n" * 51)

@@ -8,7 +8,7 @@ import scipy.io
 from reference import dense, rank
 
 import mod2vqls as mv
-from mod2vqls.formats import _kernels
+from mod2vqls.formats.text import kernels
 
 REFUSED = {
     "n5k1A.mtx": r"GF\(7\)",
@@ -19,7 +19,7 @@ REFUSED = {
 
 @pytest.mark.parametrize("compile_from", [2**30, 0], ids=["interpreted", "compiled"])
 def test_every_file_matches_the_index(data, monkeypatch, compile_from):
-    monkeypatch.setattr(_kernels, "COMPILE_FROM_BYTES", compile_from)
+    monkeypatch.setattr(kernels, "COMPILE_FROM_BYTES", compile_from)
     with open(data / "index.tsv") as index:
         entries = list(csv.DictReader(index, delimiter="\t"))
     assert len(entries) > 20

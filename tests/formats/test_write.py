@@ -13,7 +13,7 @@ from hypothesis.extra.numpy import arrays
 from reference import bits, dense
 
 import mod2vqls as mv
-from mod2vqls.formats import sms
+from mod2vqls.formats.sparse import sms
 
 WITH_B = ["dense", "csv", "bits", "equations", "mtx", "dimacs", "npz"]
 WITHOUT_B = ["dense", "csv", "bits", "mtx", "alist", "sms", "npy", "npz"]

@@ -10,8 +10,9 @@ from hypothesis import strategies as st
 from reference import bits, planted, proves_inconsistent, rank, times
 
 import mod2vqls as mv
-from mod2vqls.gf2 import dense, product
 from mod2vqls.gf2.bits import pack, unpack
+from mod2vqls.gf2.dense import elimination
+from mod2vqls.gf2.product import multiply as product
 
 EDGES = [0, 1, 2, *(edge + d for edge in (8, 32, 64, 256, 512, 1024) for d in (-1, 0, 1))]
 sizes = st.sampled_from(EDGES)
@@ -106,7 +107,7 @@ def test_both_kernels_give_the_same_answer(monkeypatch):
 def test_a_plainer_cpu_does_not_load_this_one_s_cache():
     mv.rank(planted(np.random.default_rng(0), 600, 600)[0])
     script = (
-        "import numpy as np, mod2vqls as mv; from mod2vqls.gf2 import gfni, product;"
+        "import numpy as np, mod2vqls as mv; from mod2vqls.gf2.product import gfni, multiply as product;"
         "print(mv.rank(np.tri(600, dtype=bool)), product.kernel_name(), gfni.multiply.signatures)"
     )
     environment = os.environ | {"NUMBA_CPU_NAME": "generic"}
@@ -117,8 +118,8 @@ def test_a_plainer_cpu_does_not_load_this_one_s_cache():
 @pytest.mark.parametrize("size", [5, 300])
 def test_a_wrong_answer_is_caught(monkeypatch, size):
     A = np.eye(size, dtype=np.uint8)
-    monkeypatch.setattr(dense.Echelon, "_substitute", lambda *_: None)
-    monkeypatch.setattr("mod2vqls.gf2.echelon._substitute_one", lambda *_: None)
+    monkeypatch.setattr(elimination.Echelon, "_substitute", lambda *_: None)
+    monkeypatch.setattr("mod2vqls.gf2.dense.echelon._substitute_one", lambda *_: None)
     with pytest.raises(RuntimeError, match="solution failed its check"):
         mv.solve(A, A[-1], method="gauss")
     with pytest.raises(RuntimeError, match="certificate failed its check"):

@@ -12,12 +12,12 @@ from hypothesis import strategies as st
 from reference import proves_inconsistent, rank, times
 
 import mod2vqls as mv
-from mod2vqls._matrices import matrix_of
-from mod2vqls._support.parallel import local_processes
-from mod2vqls.gf2 import wiedemann
-from mod2vqls.gf2.banded import Banded
 from mod2vqls.gf2.bits import pack
-from mod2vqls.study._instances import factoring_like
+from mod2vqls.gf2.wiedemann import sampler
+from mod2vqls.gf2.wiedemann.banded import Banded
+from mod2vqls.inputs.matrices import matrix_of
+from mod2vqls.study.instances import factoring_like
+from mod2vqls.support.parallel import local_processes
 
 sizes = st.sampled_from([1, 2, 30, 63, 64, 65, 129, 300, 700])
 
@@ -76,13 +76,13 @@ def system():
 
 
 def test_products_are_counted(system, monkeypatch):
-    counted, apply = [], wiedemann.Operator.apply
+    counted, apply = [], sampler.Operator.apply
 
     def spy(self, vectors, between):
         counted.append(64 * vectors.shape[1])
         apply(self, vectors, between)
 
-    monkeypatch.setattr(wiedemann.Operator, "apply", spy)
+    monkeypatch.setattr(sampler.Operator, "apply", spy)
     result = mv.solve(*system, method=mv.Wiedemann(block=64), seed=0)
     assert abs(result.products - sum(counted)) <= 0.02 * sum(counted)
     assert 2 * 3900 < result.products < 3.3 * 4000
@@ -101,7 +101,7 @@ def test_no_dense_copy():
 
 
 def test_an_unlucky_start_is_retried_and_endless_bad_luck_is_not_found(system, monkeypatch):
-    find, spoil = wiedemann.find_generators, [True]
+    find, spoil = sampler.find_generators, [True]
 
     def unlucky(*args, **kwargs):
         coefficients, count = find(*args, **kwargs)
@@ -109,7 +109,7 @@ def test_an_unlucky_start_is_retried_and_endless_bad_luck_is_not_found(system, m
             coefficients[-1] ^= np.random.PCG64(0).random_raw(coefficients[-1].shape)
         return coefficients, count
 
-    monkeypatch.setattr(wiedemann, "find_generators", unlucky)
+    monkeypatch.setattr(sampler, "find_generators", unlucky)
     A, b = system
     assert np.array_equal(times(A, mv.solve(A, b, method="wiedemann", seed=0).x), b)
     spoil += [True] * 100
@@ -187,7 +187,7 @@ def test_a_version_1_checkpoint_resumes(tmp_path):
 
 
 def test_processes_and_threads_give_the_same_answer(system, monkeypatch):
-    monkeypatch.setattr("mod2vqls.gf2.generator._WORTH_THREADS", 0)
+    monkeypatch.setattr("mod2vqls.gf2.wiedemann.generator._WORTH_THREADS", 0)
     alone = mv.solve(*system, method=mv.Wiedemann(threads=1), seed=1)
     with local_processes(2) as pool:
         shared = mv.solve(*system, method=mv.Wiedemann(sequences=4), seed=1, executor=pool)

@@ -7,8 +7,8 @@ import pytest
 from distributed import Client, LocalCluster
 
 import mod2vqls as mv
-from mod2vqls._support.parallel import Workers, local_processes
-from mod2vqls.study._instances import factoring_like
+from mod2vqls.study.instances import factoring_like
+from mod2vqls.support.parallel import Workers, local_processes
 
 
 @pytest.fixture(scope="module")

@@ -70,7 +70,7 @@ def test_ctrl_c_stores_no_half_run(finished, tmp_path, monkeypatch):
     def interrupt(*_):
         raise KeyboardInterrupt
 
-    monkeypatch.setattr("mod2vqls.backends.builtin.Simulator.run", interrupt)
+    monkeypatch.setattr("mod2vqls.backends.builtin.simulator.Simulator.run", interrupt)
     with pytest.raises(KeyboardInterrupt):
         mv.study.run("paper", tmp_path, **SMALL)
     assert rows(tmp_path) == []

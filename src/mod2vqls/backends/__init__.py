@@ -1,7 +1,7 @@
 """Run a circuit and return its measured bits. Only this package knows vendors' bit order."""
 
 from mod2vqls.backends.base import Backend
-from mod2vqls.backends.builtin import Simulator
+from mod2vqls.backends.builtin.simulator import Simulator
 
 _REMOTE_WAIT_SECONDS = 3600.0
 
@@ -10,8 +10,8 @@ def open_backend(backend: object, max_wait: float | None) -> Backend:
     """The back end for the caller's argument. Only the built-in one needs no Qiskit."""
     if backend is None or (isinstance(backend, str) and backend == "builtin"):
         return Simulator()
-    from mod2vqls.backends.device import Device
-    from mod2vqls.backends.lookup import find_service
+    from mod2vqls.backends.devices.device import Device
+    from mod2vqls.backends.devices.lookup import find_service
 
     service = find_service(backend)
     return Device(service, max_wait or (_REMOTE_WAIT_SECONDS if service.traits.remote else None))

@@ -4,8 +4,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple, Protocol
 
-from mod2vqls._support.types import Words
-from mod2vqls.circuits._record import Circuit
+from mod2vqls.circuits.record import Circuit
+from mod2vqls.support.types import Words
 
 
 @dataclass(frozen=True, eq=False, slots=True)

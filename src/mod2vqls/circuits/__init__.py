@@ -8,11 +8,11 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from mod2vqls._arguments import check_integer
-from mod2vqls._matrices import matrix_of, system_of
-from mod2vqls.circuits._ansatz import make_ansatz
-from mod2vqls.circuits._block import append_block, blank_circuit
-from mod2vqls.circuits._trial import Template
+from mod2vqls.circuits.ansatz import make_ansatz
+from mod2vqls.circuits.block import append_block, blank_circuit
+from mod2vqls.circuits.trial import Template
+from mod2vqls.inputs.arguments import check_integer
+from mod2vqls.inputs.matrices import matrix_of, system_of
 
 if TYPE_CHECKING:
     from qiskit import QuantumCircuit

@@ -10,9 +10,9 @@ from importlib import import_module
 from typing import NoReturn
 
 import mod2vqls
-from mod2vqls._support.interrupts import plain_interrupts
-from mod2vqls.cli._terminal import Exit, note
+from mod2vqls.cli.output.terminal import Exit, note
 from mod2vqls.errors import BackendError, InputError, InputWarning, SolverWarning
+from mod2vqls.support.interrupts import plain_interrupts
 
 _COMMANDS = {
     "solve": "solve Ax = b modulo 2",
@@ -85,7 +85,7 @@ def _run(argv: list[str]) -> int:
     for name, summary in _COMMANDS.items():
         command = commands.add_parser(name, help=summary, description=summary, allow_abbrev=False)
         if argv[:1] == [name]:
-            module = import_module(f"{__name__}.{name}")
+            module = import_module(f"{__name__}.commands.{name}")
             module.add_arguments(command)
             command.set_defaults(run=module.run)
     try:

@@ -6,14 +6,14 @@ from typing import Any
 
 import numpy as np
 
-from mod2vqls._matrices import matrix_of
-from mod2vqls._support.text import counted
 from mod2vqls.errors import InputError
 from mod2vqls.factoring.errors import NotSplitError
 from mod2vqls.factoring.ledger import Ledger
-from mod2vqls.methods.findings import Goal
+from mod2vqls.inputs.matrices import matrix_of
 from mod2vqls.methods.solver import Options, Solver
 from mod2vqls.result import Result
+from mod2vqls.running.findings import Goal
+from mod2vqls.support.text import counted
 
 _SMALL_SIDE = 10
 """Up to this many rows, "auto" lets the paper's method try; beyond, the sieve wants speed."""

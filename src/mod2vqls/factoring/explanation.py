@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from mod2vqls._support.text import bit_string, counted
-from mod2vqls._support.types import Bits
+from mod2vqls.support.text import bit_string, counted
+from mod2vqls.support.types import Bits
 
 if TYPE_CHECKING:
     from mod2vqls.factoring.matrix import RelationMatrix

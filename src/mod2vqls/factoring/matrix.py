@@ -8,9 +8,9 @@ import gmpy2
 import numpy as np
 from scipy.sparse import csr_array
 
-from mod2vqls._support.types import Bits, Indices
-from mod2vqls.factoring.base import FactorBase
-from mod2vqls.factoring.relations import Pool
+from mod2vqls.factoring.sieve.base import FactorBase
+from mod2vqls.factoring.sieve.relations import Pool
+from mod2vqls.support.types import Bits, Indices
 
 
 @dataclass(frozen=True, eq=False)

@@ -4,19 +4,19 @@ import os
 from contextlib import ExitStack
 from math import lcm
 
-from mod2vqls._support.parallel import AnyExecutor
-from mod2vqls._support.text import counted
-from mod2vqls.factoring.base import build_base
 from mod2vqls.factoring.dependencies import DependencyFinder
 from mod2vqls.factoring.errors import NotSplitError
 from mod2vqls.factoring.explanation import Attempt, Working
 from mod2vqls.factoring.ledger import Ledger
 from mod2vqls.factoring.matrix import build_matrix
-from mod2vqls.factoring.parameters import choose_parameters
 from mod2vqls.factoring.parts import Parts
-from mod2vqls.factoring.relations_file import open_relations
-from mod2vqls.factoring.sieve import Sieve
+from mod2vqls.factoring.sieve.base import build_base
+from mod2vqls.factoring.sieve.collect import Sieve
+from mod2vqls.factoring.sieve.parameters import choose_parameters
+from mod2vqls.factoring.sieve.relations_file import open_relations
 from mod2vqls.methods.solver import Options
+from mod2vqls.support.parallel import AnyExecutor
+from mod2vqls.support.text import counted
 
 _MOST_ROUNDS = 30
 

@@ -4,9 +4,9 @@ import math
 
 import numpy as np
 
-from mod2vqls._support.jit import compiled
-from mod2vqls._support.types import Bits, Words
 from mod2vqls.gf2.simd import low_bits
+from mod2vqls.support.jit import compiled
+from mod2vqls.support.types import Bits, Words
 
 ONE = np.uint64(1)
 

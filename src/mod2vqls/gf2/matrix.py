@@ -12,9 +12,6 @@ from typing import Any
 
 import numpy as np
 
-from mod2vqls._support.digest import digest
-from mod2vqls._support.jit import compiled, inlined
-from mod2vqls._support.types import Bits, Indices, Words
 from mod2vqls.gf2 import simd
 from mod2vqls.gf2.bits import (
     ONE,
@@ -26,8 +23,11 @@ from mod2vqls.gf2.bits import (
     unpack,
     word_count,
 )
-from mod2vqls.gf2.product import PANEL_WORDS, add_product
-from mod2vqls.gf2.threads import split
+from mod2vqls.gf2.product.multiply import PANEL_WORDS, add_product
+from mod2vqls.support.digest import digest
+from mod2vqls.support.jit import compiled, inlined
+from mod2vqls.support.threads import split
+from mod2vqls.support.types import Bits, Indices, Words
 
 _SMALL = 1 << 16
 """Up to this many entries, set-up costs more than the work, so the simplest route is taken."""

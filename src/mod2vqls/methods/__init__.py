@@ -4,9 +4,9 @@ A quantum method may build circuits from A and b, score measured bits and check 
 learns nothing about the solutions in any other way.
 """
 
-from mod2vqls.methods.adaptive import Adaptive
-from mod2vqls.methods.gauss import Gauss
-from mod2vqls.methods.variational import Variational
-from mod2vqls.methods.wiedemann import Wiedemann
+from mod2vqls.methods.classical.gauss import Gauss
+from mod2vqls.methods.classical.wiedemann import Wiedemann
+from mod2vqls.methods.quantum.adaptive import Adaptive
+from mod2vqls.methods.quantum.variational import Variational
 
 __all__ = ["Adaptive", "Gauss", "Variational", "Wiedemann"]

@@ -4,15 +4,15 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import NamedTuple, TypeAlias
 
-from mod2vqls._arguments import check_choice
 from mod2vqls.errors import InputError
 from mod2vqls.gf2.matrix import Matrix
-from mod2vqls.gf2.product import kernel_name
-from mod2vqls.methods.adaptive import Adaptive
-from mod2vqls.methods.gauss import Gauss
-from mod2vqls.methods.run import Method, Run
-from mod2vqls.methods.variational import Variational
-from mod2vqls.methods.wiedemann import Wiedemann
+from mod2vqls.gf2.product.multiply import kernel_name
+from mod2vqls.inputs.arguments import check_choice
+from mod2vqls.methods.classical.gauss import Gauss
+from mod2vqls.methods.classical.wiedemann import Wiedemann
+from mod2vqls.methods.quantum.adaptive import Adaptive
+from mod2vqls.methods.quantum.variational import Variational
+from mod2vqls.running.run import Method, Run
 
 
 @dataclass(frozen=True)

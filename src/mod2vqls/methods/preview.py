@@ -7,16 +7,16 @@ from contextlib import suppress
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
-from mod2vqls._arguments import check_integer
 from mod2vqls.backends.base import Backend, Readout, Size
-from mod2vqls.backends.builtin import Simulator
-from mod2vqls.circuits._adaptive import Probe
-from mod2vqls.circuits._record import Circuit
+from mod2vqls.backends.builtin.simulator import Simulator
+from mod2vqls.circuits.adaptive import Probe
+from mod2vqls.circuits.record import Circuit
 from mod2vqls.errors import InputError
-from mod2vqls.methods.adaptive import Adaptive
-from mod2vqls.methods.run import Run, Stop
+from mod2vqls.inputs.arguments import check_integer
+from mod2vqls.methods.quantum.adaptive import Adaptive
+from mod2vqls.methods.quantum.variational import Variational
 from mod2vqls.methods.solver import Solver
-from mod2vqls.methods.variational import Variational
+from mod2vqls.running.run import Run, Stop
 
 if TYPE_CHECKING:
     from qiskit import QuantumCircuit

@@ -8,18 +8,24 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from numbers import Real
 
-from mod2vqls._arguments import as_seed, check_executor, check_integer, check_resumable, sole_writer
-from mod2vqls._support.interrupts import plain_interrupts
-from mod2vqls._support.parallel import AnyExecutor
-from mod2vqls._support.progress import Reporter
-from mod2vqls._support.types import Seed
 from mod2vqls.backends import open_backend
-from mod2vqls.backends.journal import Journal
+from mod2vqls.backends.devices.journal import Journal
 from mod2vqls.errors import BackendError, InputError
+from mod2vqls.inputs.arguments import (
+    as_seed,
+    check_executor,
+    check_integer,
+    check_resumable,
+    sole_writer,
+)
 from mod2vqls.methods.choice import MethodLike, Stage, check_method, is_classical, stages
-from mod2vqls.methods.findings import Goal
-from mod2vqls.methods.run import Plan, Run, Stop
 from mod2vqls.result import Execution, Result
+from mod2vqls.running.findings import Goal
+from mod2vqls.running.run import Plan, Run, Stop
+from mod2vqls.support.interrupts import plain_interrupts
+from mod2vqls.support.parallel import AnyExecutor
+from mod2vqls.support.progress import Reporter
+from mod2vqls.support.types import Seed
 
 REMOTE_EXECUTIONS = 100
 REMOTE_SHOTS = 100_000

@@ -5,20 +5,20 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import TypeVar
 
-from mod2vqls._arguments import as_seed, check_choice, check_executor, check_integer
-from mod2vqls._support.files import atomic_write
-from mod2vqls._support.parallel import AnyExecutor, Workers
-from mod2vqls._support.progress import Progress, Reporter
-from mod2vqls._support.types import Seed
 from mod2vqls.errors import InputError
-from mod2vqls.study import _noise, _paper, _scaling
-from mod2vqls.study._folder import REPORT, open_folder
-from mod2vqls.study._runs import Settings, perform
+from mod2vqls.inputs.arguments import as_seed, check_choice, check_executor, check_integer
+from mod2vqls.study import noise, paper, scaling
+from mod2vqls.study.folder import REPORT, open_folder
+from mod2vqls.study.runs import Settings, perform
+from mod2vqls.support.files import atomic_write
+from mod2vqls.support.parallel import AnyExecutor, Workers
+from mod2vqls.support.progress import Progress, Reporter
+from mod2vqls.support.types import Seed
 
 __all__ = ["run"]
 
 _T = TypeVar("_T")
-_STUDIES = {"paper": _paper.STUDY, "scaling": _scaling.STUDY, "noise": _noise.STUDY}
+_STUDIES = {"paper": paper.STUDY, "scaling": scaling.STUDY, "noise": noise.STUDY}
 
 
 def run(

@@ -1,0 +1,70 @@
+"""The built-in simulator's kernels. Shots lie side by side, 64 to a word."""
+
+import numpy as np
+
+from mod2vqls.gf2 import simd
+from mod2vqls.gf2.bits import ONE
+from mod2vqls.support.jit import compiled, inlined
+from mod2vqls.support.types import Floats, Indices, Words
+
+
+@inlined
+def _mixed(counter: np.uint64) -> np.uint64:
+    """The output function of SplitMix64."""
+    z = (counter ^ (counter >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
+    z = (z ^ (z >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
+    return z ^ (z >> np.uint64(31))
+
+
+@compiled
+def draw_bits(chances: Floats, shots: int, seed: int, block: Words) -> None:
+    """Fill row j of the zeroed block with bits that are 1 with probability `chances[j]`.
+
+    Each shot compares a random binary fraction with the chance, digit by digit, and is decided at
+    the first difference. About eight random words decide all 64 shots of a word.
+    """
+    counter = _mixed(np.uint64(seed))
+    for j in range(len(chances)):
+        certain = chances[j] >= 1
+        digits = np.uint64(0) if certain else np.uint64(chances[j] * 2.0**64)
+        for w in range(block.shape[1]):
+            undecided = ~np.uint64(0) >> np.uint64(max(0, 64 * (w + 1) - shots))
+            ones, left = undecided if certain else np.uint64(0), digits
+            while undecided and left:
+                counter += np.uint64(0x9E3779B97F4A7C15)
+                differs = undecided & _mixed(counter)
+                ones |= differs & (np.uint64(0) - (left >> np.uint64(63)))
+                undecided ^= differs
+                left <<= ONE
+            block[j, w] = ones
+
+
+@compiled
+def kick_back(phases: Words, readings: Words, pivots: Indices) -> None:
+    """Carry each row of packed Z phases back through these fan-ins, oldest first."""
+    length = 8 * phases.shape[1]
+    acted_on = np.empty(len(phases), np.int64)
+    for k in range(len(pivots)):
+        source, count = np.int64(readings.ctypes.data) + length * k, 0
+        for row in range(len(phases)):
+            acted_on[count] = np.int64(phases.ctypes.data) + length * row
+            count += (np.int64(phases[row, pivots[k] >> 6]) >> (pivots[k] & 63)) & 1
+        for at in range(64 * (pivots[k] >> 9), length, 64):
+            line = simd.load(source + at)
+            for target in acted_on[:count]:
+                simd.store(target + at, simd.xor_from(line, target + at))
+
+
+@compiled
+def run_network(block: Words, readings: Words, pivots: Indices) -> None:
+    """Apply the network's CNOTs, newest fan-in first, to every shot in the block."""
+    for k in range(len(pivots) - 1, -1, -1):
+        pivot = pivots[k]
+        for w in range(pivot >> 6, readings.shape[1]):
+            word = readings[k, w]
+            while word:
+                control = 64 * w + simd.trailing_zeros(word)
+                word &= word - ONE
+                if control != pivot:
+                    for part in range(block.shape[1]):
+                        block[pivot, part] ^= block[control, part]

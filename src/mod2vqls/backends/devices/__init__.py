@@ -1,0 +1,1 @@
+"""Qiskit's samplers and backends, the vendors, and the journal of what they measured."""

@@ -1,0 +1,82 @@
+"""The variational circuit: an ansatz, the matrix-vector block and, on request, a swap test."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from mod2vqls.circuits.ansatz import Ansatz
+from mod2vqls.circuits.block import append_block, blank_circuit, measure_first
+from mod2vqls.circuits.record import DeviceForm
+from mod2vqls.gf2.matrix import Matrix
+from mod2vqls.support.types import Bits, Floats
+
+if TYPE_CHECKING:
+    from qiskit import QuantumCircuit
+
+_CNOTS_PER_CSWAP = 8
+
+
+@dataclass(frozen=True, eq=False)
+class Template:
+    """What all of a run's executions share."""
+
+    matrix: Matrix
+    b: Bits
+    ansatz: Ansatz
+    swap_test: bool
+
+    @cached_property
+    def circuit(self) -> QuantumCircuit:
+        m, n, swap = self.matrix.rows, self.matrix.cols, int(self.swap_test)
+        circuit = blank_circuit(
+            {"qx": n, "qy": m, "qb": m * swap, "qtest": swap}, {"xs": n, "ys": m, "swaps": swap}
+        )
+        circuit.compose(self.ansatz.build(), range(n), inplace=True)
+        append_block(circuit, self.matrix)
+        if self.swap_test:
+            test = n + 2 * m
+            for i in np.flatnonzero(self.b).tolist():
+                circuit.x(n + m + i)
+            circuit.h(test)
+            for i in range(m):
+                circuit.cswap(test, n + i, n + m + i)
+            circuit.h(test)
+            circuit.measure(test, n + m)
+        measure_first(circuit, n + m)
+        return circuit
+
+
+@dataclass(frozen=True, eq=False)
+class Trial:
+    """The template at one point. A shot gives x, then y, then the swap test's bit if any."""
+
+    template: Template
+    angles: Floats
+
+    @property
+    def qubits(self) -> int:
+        return self.bits + self.template.swap_test * self.template.matrix.rows
+
+    @property
+    def two_qubit_gates(self) -> int:
+        template = self.template
+        swaps = template.swap_test * template.matrix.rows * _CNOTS_PER_CSWAP
+        return template.ansatz.two_qubit_gates + template.matrix.nonzeros + swaps
+
+    @property
+    def bits(self) -> int:
+        return self.template.matrix.cols + self.template.matrix.rows + self.template.swap_test
+
+    def identity(self) -> tuple[object, ...]:
+        # Rounded, so that another machine's last digits still match a journal.
+        return self.qubits, self.two_qubit_gates, np.round(self.angles * 1e6)
+
+    def build(self) -> QuantumCircuit:
+        return self.template.circuit.assign_parameters(self.angles)
+
+    def for_device(self) -> DeviceForm:
+        return DeviceForm(self.template.circuit, self.angles, range(self.bits))

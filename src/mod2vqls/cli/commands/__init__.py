@@ -1,0 +1,1 @@
+"""A file a command, each with `add_arguments(parser)` and `run(args)`."""

@@ -1,0 +1,88 @@
+"""`mod2vqls circuit`."""
+
+from __future__ import annotations
+
+import argparse
+from dataclasses import replace
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from mod2vqls.cli.flags.input import add_input_arguments, read_input
+from mod2vqls.cli.flags.method import add_method_arguments, solver_options
+from mod2vqls.cli.output.terminal import Exit, note, progress_display
+from mod2vqls.errors import InputError
+
+if TYPE_CHECKING:
+    from qiskit import QuantumCircuit
+
+    from mod2vqls.system import System
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add_input_arguments(parser)
+    group = parser.add_argument_group("output")
+    group.add_argument(
+        "-o",
+        "--output",
+        metavar="OUT",
+        help=".qasm (OpenQASM 2), .qasm3, .qpy, .png or .svg (default: text on the terminal)",
+    )
+    group.add_argument("--qasm3", action="store_true", help="write OpenQASM 3 to a .qasm file")
+    which = group.add_mutually_exclusive_group().add_argument
+    which("--start", action="store_true", help="the first circuit of a run, without solving")
+    which("--probe", type=int, metavar="I", help="adaptive: the probe of equation I, from 1")
+    which("--matvec", action="store_true", help="the matrix-vector block alone")
+    add_method_arguments(parser)
+    parser.epilog = (
+        "Without those choices it solves the system and gives the final circuit. With no "
+        "right-hand side, b is 0 and a variational circuit stays at its first angles."
+    )
+
+
+def run(args: argparse.Namespace) -> int:
+    from mod2vqls.cli.output.export import SUFFIXES, as_text, export
+    from mod2vqls.inputs.arguments import check_writable
+
+    if args.output is not None:
+        if Path(args.output).suffix.lower() not in SUFFIXES:
+            raise InputError(f"OUT must end in {', '.join(SUFFIXES)}, not {args.output!r}")
+        check_writable(args.output)
+    circuit, what = _chosen_circuit(read_input(args), args)
+    if args.output is None:
+        print(as_text(circuit, qasm3=args.qasm3))
+    else:
+        export(circuit, args.output, qasm3=args.qasm3)
+    note(f"{what}: {circuit.num_qubits:,} qubits, depth {circuit.depth():,}")
+    return Exit.OK
+
+
+def _chosen_circuit(system: System, args: argparse.Namespace) -> tuple[QuantumCircuit, str]:
+    from mod2vqls import circuits
+    from mod2vqls.api.solving import _system_solver
+    from mod2vqls.methods import Adaptive, Variational
+    from mod2vqls.methods.preview import probe_of
+    from mod2vqls.methods.solver import Options
+
+    if args.matvec:
+        return circuits.matvec(system), "the matrix-vector block"
+    options = Options(**solver_options(args))
+    if args.probe is not None and options.method == "auto":
+        options = replace(options, method="adaptive")
+    b = [0] * system.A.shape[0] if system.b is None else system.b
+    with progress_display() as progress:
+        options = replace(options, backend=options.backend or "builtin", progress=progress)
+        solver = _system_solver(system, b, 1, False, options)
+        method = solver.stages[0][0].method
+        if not isinstance(method, Variational | Adaptive):
+            raise InputError(f"the method {options.method_name} is classical: it has no circuit")
+        if isinstance(method, Adaptive) and (args.probe is not None or args.start):
+            number = 1 if args.start else args.probe
+            return probe_of(solver, number), f"adaptive, the probe of equation {number}"
+        if args.probe is not None:
+            raise InputError(f"--probe does not apply to the method {method.name}")
+        if isinstance(method, Variational) and (args.start or system.b is None):
+            return method._first_trial(solver.run).build(), f"{method.name}, the first circuit"
+        result = solver.solve()
+    for line in result.notes:
+        note(f"note: {line}")
+    return result.circuit(), f"{result.method}, the final circuit ({result.status})"

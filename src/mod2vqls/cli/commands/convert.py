@@ -1,0 +1,42 @@
+"""mod2vqls convert: write a system in another format."""
+
+import argparse
+import sys
+
+from mod2vqls.cli.flags.input import add_input_arguments, read_input
+from mod2vqls.cli.output.terminal import Exit, note
+from mod2vqls.errors import InputError
+from mod2vqls.formats.catalogue import FORMATS
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add_input_arguments(parser)
+    out = parser.add_argument(
+        "out", metavar="OUT", help="the file to write, if not standard output"
+    )
+    out.required = False  # With nargs="?", argparse would refuse an OUT that follows a flag.
+    parser.add_argument("-o", "--output", metavar="OUT", help="the same, as a flag")
+    writable = ", ".join(name for name, format in FORMATS.items() if format.suffixes)
+    parser.add_argument("--to", metavar="F", help=f"one of {writable} (default: by OUT's ending)")
+    b = parser.add_mutually_exclusive_group()
+    b.add_argument("--join-b", action="store_true", help="write b as the matrix's last column")
+    b.add_argument("--drop-b", action="store_true", help="write the matrix alone")
+
+
+def run(args: argparse.Namespace) -> int:
+    from mod2vqls.formats.writer import output_format, write
+    from mod2vqls.system import System
+
+    if args.output and args.out:
+        raise InputError("name the file to write once, as OUT or with -o")
+    path = args.output or args.out or "-"
+    format = output_format(path, args.to)
+    if path == "-" and FORMATS[format].binary and sys.stdout.isatty():
+        raise InputError(f"{FORMATS[format].title} is binary; name a file to write")
+    system = read_input(args)
+    if args.drop_b:
+        system = System(system.A, names=system.names)
+    write(path, system, format=format, augmented=args.join_b)
+    if path != "-":
+        note(f"wrote {path} as {FORMATS[format].title}")
+    return Exit.OK

@@ -1,0 +1,99 @@
+"""`mod2vqls solve`."""
+
+from __future__ import annotations
+
+import argparse
+import json
+from dataclasses import asdict
+from typing import TYPE_CHECKING
+
+from mod2vqls.cli.flags.input import add_input_arguments, read_input
+from mod2vqls.cli.flags.method import add_method_arguments
+from mod2vqls.cli.flags.workers import add_worker_arguments
+from mod2vqls.cli.output import answers
+from mod2vqls.cli.output.terminal import Exit, note
+from mod2vqls.cli.running import running
+from mod2vqls.errors import InputError
+from mod2vqls.support.figures import PICTURE_SUFFIXES
+
+if TYPE_CHECKING:
+    from mod2vqls.methods.preview import Preview
+    from mod2vqls.result import Result
+    from mod2vqls.system import System
+
+_EXITS = {"solved": Exit.OK, "inconsistent": Exit.INCONSISTENT, "not_found": Exit.NOT_FOUND}
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add_input_arguments(parser)
+    group = parser.add_argument_group("answer")
+    add = group.add_argument
+    add("--solutions", type=int, default=1, metavar="K", help="gather up to K distinct solutions")
+    add("--nonzero", action="store_true", help="do not count the zero vector")
+    style = group.add_mutually_exclusive_group().add_argument
+    style("--json", action="store_true", help="print one JSON object")
+    style("--dimacs", action="store_true", help="print a SAT solver's s and v lines")
+    add("--plot", metavar="PNG", help="draw the cost by execution and the measured solutions")
+    add(
+        "--dry-run", action="store_true", help="show the circuits' size and the budget; send no job"
+    )
+    add_method_arguments(parser)
+    add_worker_arguments(parser)
+
+
+def run(args: argparse.Namespace) -> int:
+    from mod2vqls.inputs.arguments import check_writable
+
+    if args.plot is not None:
+        if not args.plot.lower().endswith(PICTURE_SUFFIXES):
+            raise InputError(f"--plot must end in .png, .svg or .pdf, not {args.plot!r}")
+        check_writable(args.plot)
+    system = _read_with_b(args)
+
+    from mod2vqls.api.solving import _system_solver
+    from mod2vqls.methods.preview import preview
+
+    with running(args, lambda so_far: _report(so_far, system, args)) as options:
+        solver = _system_solver(system, None, args.solutions, args.nonzero, options)
+        if args.dry_run:
+            return _print_preview(preview(solver), args)
+        result = solver.solve()
+    _report(result, system, args)
+    return _EXITS[result.status]
+
+
+def _read_with_b(args: argparse.Namespace) -> System:
+    system = read_input(args)
+    if system.b is None:
+        raise InputError(
+            f"the file has no right-hand side: give its {system.A.shape[0]} bits with --rhs, or "
+            "use --augmented if the last column is b"
+        )
+    return system
+
+
+def _report(result: Result, system: System, args: argparse.Namespace) -> None:
+    for line in result.notes:
+        note(f"note: {line}")
+    if args.json:
+        print(json.dumps(answers.as_json(result, system)))
+    else:
+        for line in (answers.as_dimacs if args.dimacs else answers.for_a_person)(result, system):
+            print(line)
+    if args.plot is not None:
+        from mod2vqls.cli.output.plot import plot_run
+
+        plot_run(result, system, args.plot)
+
+
+def _print_preview(plan: Preview, args: argparse.Namespace) -> int:
+    if args.json:
+        print(json.dumps(asdict(plan)))
+        return Exit.OK
+    print(f"dry run of {plan.method} on {plan.backend}: no job was sent")
+    print(
+        f"largest circuit, as it would run: {plan.qubits:,} qubits, depth {plan.depth:,}, "
+        f"{plan.two_qubit_gates:,} two-qubit gates"
+    )
+    print(f"at most: {plan.max_executions:,} executions, {plan.max_shots:,} shots")
+    return Exit.OK

@@ -1,0 +1,89 @@
+"""A result as text: for a person, as JSON, or as a SAT solver prints it."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from textwrap import wrap
+from typing import TYPE_CHECKING, Any
+
+from mod2vqls.support.text import bit_string, counted, plain
+
+if TYPE_CHECKING:
+    from mod2vqls.result import Result
+    from mod2vqls.system import System
+
+_LISTED_EQUATIONS = 20
+
+
+def for_a_person(result: Result, system: System) -> Iterator[str]:
+    rows = system.A.shape[0]
+    if result.certificate is not None:
+        used = (result.certificate.nonzero()[0] + 1).tolist()
+        which = counted(len(used), "equation")
+        if len(used) <= _LISTED_EQUATIONS:
+            which = f"equation{'s' * (len(used) > 1)} {', '.join(map(str, used))}"
+        yield f"inconsistent: the sum of {which} is 0 = 1"
+        yield f"y = {bit_string(result.certificate)}"
+        yield "checked: yA = 0 and y.b = 1 (mod 2)"
+    elif result.x is None:
+        yield "not found: no solution was found, which does not prove that there is none"
+    else:
+        yield f"solved: {counted(len(result.solutions), 'solution')}"
+        for x in result.solutions:
+            if system.names is None:
+                yield f"x = {bit_string(x)}"
+            else:
+                yield ", ".join(f"{plain(n)} = {v}" for n, v in zip(system.names, x, strict=True))
+        yield f"checked: Ax = b (mod 2) in {'all ' * (rows > 1)}{counted(rows, 'equation')}"
+    yield from what_it_cost(result)
+
+
+def what_it_cost(result: Result) -> Iterator[str]:
+    state = {None: "", True: ", converged", False: ", not converged"}[result.converged]
+    kind = "classical" if result.method in ("gauss", "wiedemann") else "quantum"
+    yield f"method: {result.method} ({kind}{state}), seed {result.seed}"
+    parts = []
+    if result.executions:
+        parts = [
+            counted(result.executions, "execution"),
+            counted(result.shots, "shot"),
+            counted(result.qubits, "qubit"),
+            counted(result.two_qubit_gates, "two-qubit gate"),
+        ]
+    if result.products:
+        parts.append(counted(result.products, "matrix-vector product"))
+    yield f"cost: {', '.join([*parts, f'{result.seconds:.2f} s'])}"
+
+
+def cost_fields(result: Result) -> dict[str, Any]:
+    names = "executions", "shots", "qubits", "two_qubit_gates", "products", "seed", "seconds"
+    return {name: getattr(result, name) for name in names}
+
+
+def as_json(result: Result, system: System) -> dict[str, Any]:
+    return {
+        "status": str(result.status),
+        "method": result.method,
+        "rows": system.A.shape[0],
+        "cols": system.A.shape[1],
+        "solutions": [bit_string(x) for x in result.solutions],
+        "certificate": None if result.certificate is None else bit_string(result.certificate),
+        "converged": result.converged,
+        **cost_fields(result),
+        "names": system.names,
+        "notes": [*system.notes, *result.notes],
+    }
+
+
+def as_dimacs(result: Result, system: System) -> Iterator[str]:
+    """The SAT competition's lines. Variable k is unknown k - 1; each solution ends in 0."""
+    for line in (*system.notes, *what_it_cost(result)):
+        yield f"c {plain(line)}"
+    for number, name in enumerate(system.names or (), 1):
+        yield f"c variable {number} is {plain(name)}"
+    verdicts = {"solved": "SATISFIABLE", "inconsistent": "UNSATISFIABLE", "not_found": "UNKNOWN"}
+    yield f"s {verdicts[result.status]}"
+    for x in result.solutions:
+        literals = [str(k if bit else -k) for k, bit in enumerate(x.tolist(), 1)]
+        for line in wrap(" ".join([*literals, "0"]), 76, break_on_hyphens=False):
+            yield f"v {line}"

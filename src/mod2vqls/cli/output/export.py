@@ -1,0 +1,73 @@
+"""Write a circuit as OpenQASM, QPY or a picture."""
+
+from __future__ import annotations
+
+import sys
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from mod2vqls.errors import InputError
+from mod2vqls.support.figures import PICTURE_SUFFIXES, save_figure
+from mod2vqls.support.files import atomic_write
+
+if TYPE_CHECKING:
+    from qiskit import QuantumCircuit
+
+SUFFIXES = (".qasm", ".qasm3", ".qpy", *PICTURE_SUFFIXES)
+_MOST_DRAWN = 25_000
+"""Qubits times gates. Past it a picture takes minutes and cannot be read."""
+_LONGEST_SIDE = 8000
+
+
+def as_text(circuit: QuantumCircuit, *, qasm3: bool) -> str:
+    if qasm3:
+        return _qasm(circuit, qasm3=True)
+    _check_drawable(circuit)
+    text = str(circuit.draw("text"))
+    return text.encode(sys.stdout.encoding or "ascii", "replace").decode(sys.stdout.encoding)
+
+
+def export(circuit: QuantumCircuit, path: str, *, qasm3: bool) -> None:
+    suffix = Path(path).suffix.lower()
+    if suffix in PICTURE_SUFFIXES:
+        return _draw(circuit, path)
+    with atomic_write(path) as stream:
+        if suffix == ".qpy":
+            from qiskit import qpy
+
+            qpy.dump(circuit, stream)
+        else:
+            stream.write(_qasm(circuit, qasm3=qasm3 or suffix == ".qasm3").encode() + b"\n")
+    return None
+
+
+def _qasm(circuit: QuantumCircuit, *, qasm3: bool) -> str:
+    import qiskit.qasm2
+    import qiskit.qasm3
+
+    if qasm3:
+        return str(qiskit.qasm3.dumps(circuit)).rstrip()
+    # OpenQASM 2's standard library has no cswap.
+    return str(qiskit.qasm2.dumps(circuit.decompose("cswap")))
+
+
+def _draw(circuit: QuantumCircuit, path: str) -> None:
+    _check_drawable(circuit)
+    import matplotlib
+
+    matplotlib.use("Agg")
+    from matplotlib import pyplot
+
+    figure = circuit.draw("mpl", fold=40)
+    try:
+        save_figure(figure, path, dpi=min(90, _LONGEST_SIDE / max(figure.get_size_inches())))
+    finally:
+        pyplot.close(figure)
+
+
+def _check_drawable(circuit: QuantumCircuit) -> None:
+    if circuit.num_qubits * len(circuit) > _MOST_DRAWN:
+        raise InputError(
+            f"a circuit of {circuit.num_qubits:,} qubits and {len(circuit):,} gates is too large "
+            "to draw; write it with -o to a .qasm or .qpy file"
+        )

@@ -1,0 +1,1 @@
+"""The self-initialising quadratic sieve, which collects relations."""

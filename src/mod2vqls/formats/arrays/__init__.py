@@ -1,0 +1,1 @@
+"""Formats in which programs save their arrays."""

@@ -1,0 +1,60 @@
+"""NumPy's file of one array. Nothing is ever unpickled."""
+
+import io
+import math
+import warnings
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from mod2vqls.errors import InputError
+from mod2vqls.formats.limits import check_shape
+from mod2vqls.formats.parsed import Options, Parsed
+from mod2vqls.formats.stream.unpack import damaged
+from mod2vqls.inputs.arguments import check_memory
+from mod2vqls.inputs.coerce import as_matrix
+from mod2vqls.system import System
+
+
+def parse(data: bytes, options: Options) -> Parsed:
+    return Parsed(matrix(load(data), options))
+
+
+def dump(system: System, format: str) -> Iterator[bytes]:
+    A = system.A
+    if not isinstance(A, np.ndarray):
+        check_memory(3 * math.prod(A.shape), "a dense copy of A", "write .npz or Matrix Market")
+        A = A.toarray()
+    stream = io.BytesIO()
+    np.save(stream, A)
+    yield stream.getvalue()
+
+
+def load(data: bytes) -> Any:
+    """A view of the array. `numpy.load` would allocate whatever size the header declares."""
+    stream = io.BytesIO(data)
+    with damaged("NumPy array"), warnings.catch_warnings():
+        warnings.simplefilter("ignore")  # About headers that old versions wrote.
+        if np.lib.format.read_magic(stream) == (1, 0):
+            shape, fortran, dtype = np.lib.format.read_array_header_1_0(stream)
+        else:
+            shape, fortran, dtype = np.lib.format.read_array_header_2_0(stream)
+        if dtype.hasobject:
+            raise InputError(
+                "the array holds pickled objects, which are never loaded; save numbers with "
+                "numpy.save, or a sparse matrix with scipy.sparse.save_npz"
+            )
+        count, left = math.prod(shape), len(data) - stream.tell()
+        if count * max(dtype.itemsize, 1) > left or min(shape, default=0) < 0:
+            raise EOFError(f"{left} bytes cannot hold the shape {shape}")
+        flat = np.frombuffer(data, dtype, count, stream.tell())
+        return flat.reshape(shape, order="F" if fortran else "C")
+
+
+def matrix(array: Any, options: Options) -> Any:
+    if options.vector and array.ndim == 1:
+        return as_matrix(array[None], "b")
+    if array.ndim == 2:
+        check_shape(*array.shape)
+    return as_matrix(array)

@@ -1,0 +1,1 @@
+"""Formats that list a sparse matrix's entries."""

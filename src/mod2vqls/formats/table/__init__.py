@@ -1,0 +1,1 @@
+"""What a typed table means: its cells, headings, labels and b."""

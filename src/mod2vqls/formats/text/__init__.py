@@ -1,0 +1,1 @@
+"""Lines, numbers and entries: what the text formats share."""

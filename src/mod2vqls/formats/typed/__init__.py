@@ -1,0 +1,1 @@
+"""Formats that people type, paste or keep in spreadsheets."""

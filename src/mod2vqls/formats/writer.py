@@ -1,0 +1,150 @@
+"""From a system to a file."""
+
+import os
+import sys
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from importlib import import_module
+from pathlib import PurePath
+from typing import IO, Any
+
+import numpy as np
+
+from mod2vqls.errors import InputError, InputWarning
+from mod2vqls.formats import limits
+from mod2vqls.formats.catalogue import FORMATS, format_name
+from mod2vqls.formats.parsed import Options
+from mod2vqls.formats.reader import parse
+from mod2vqls.inputs.arguments import check_writable
+from mod2vqls.support.files import atomic_write
+from mod2vqls.support.text import byte_size
+from mod2vqls.system import System
+
+_CODECS = {".gz": "gzip", ".bz2": "bz2", ".xz": "lzma"}
+_BYTES_PER_CELL = {"dense": 2, "csv": 2, "bits": 1, "npy": 1}
+
+
+def write(
+    path: str | os.PathLike[str],
+    system: object,
+    *,
+    format: str | None = None,
+    augmented: bool = False,
+) -> None:
+    """Write a `System` or a matrix so that `read` gives it back. A failure leaves the old file.
+
+    Args:
+        path: The file; "-" is standard output. An ending .gz, .bz2 or .xz compresses it.
+        system: A `System`, or anything that is accepted as a matrix.
+        format: The format's name, if the path's ending does not give it.
+        augmented: Write the matrix [A | b], for formats and programs that have no place for b.
+
+    Raises:
+        InputError: The format cannot hold the system, or the path cannot be written.
+    """
+    if not isinstance(path, str | os.PathLike):
+        raise InputError(f"path must be a file's name, not a {type(path).__name__}")
+    format = output_format(path, format)
+    if not isinstance(system, System):
+        system = System(system)
+    if augmented:
+        system = _augmented(system)
+    _check_fit(system, format)
+    if system.names and not _keeps_names(system, format):
+        message = f"{FORMATS[format].title} cannot hold these names, so they were left out"
+        warnings.warn(message, InputWarning, stacklevel=2)
+        system = System(system.A, system.b)
+    with _open(path) as stream:
+        for chunk in FORMATS[format].load().dump(system, format):
+            stream.write(chunk)
+
+
+def output_format(path: str | os.PathLike[str], format: str | None) -> str:
+    """The format to write, once it and the path are known to be writable."""
+    if path != "-":
+        check_writable(path)
+    writable = {name: entry for name, entry in FORMATS.items() if entry.suffixes}
+    if format is not None:
+        name = format_name(format)
+    else:
+        suffixes = [suffix.lower() for suffix in PurePath(path).suffixes]
+        ending = next((suffix for suffix in reversed(suffixes) if suffix not in _CODECS), "")
+        name = next((name for name, entry in writable.items() if ending in entry.suffixes), "")
+    if name not in writable:
+        cause = f"{name} is only read" if name else f"{os.fspath(path)!r} does not name a format"
+        raise InputError(f"{cause}; choose one of {', '.join(writable)} with --to (format=)")
+    return name
+
+
+def _augmented(system: System) -> System:
+    if system.b is None:
+        raise InputError("there is no b to write as the last column")
+    if isinstance(system.A, np.ndarray):
+        A = np.column_stack([system.A, system.b])
+    else:
+        import scipy.sparse as sp
+
+        A = sp.hstack([system.A, sp.csr_array(system.b[:, None])], format="csr")
+    if system.names is None:
+        return System(A)
+    name = "[b]"
+    while name in system.names:
+        name += "_"
+    return System(A, names=(*system.names, name))
+
+
+def _check_fit(system: System, format: str) -> None:
+    rows, cols = system.A.shape
+    title = FORMATS[format].title
+    if system.b is not None and not FORMATS[format].holds_b:
+        raise InputError(
+            f"{title} has no place for b: --join-b (augmented=True) writes it as the last "
+            "column, and --drop-b writes A alone"
+        )
+    limits.check_shape(rows, cols)
+    if (size := rows * cols * _BYTES_PER_CELL.get(format, 0)) > limits.MAX_BYTES:
+        raise InputError(
+            f"as {title} this matrix takes {byte_size(size)}, too much to read back; "
+            "write Matrix Market or .npz"
+        )
+
+
+def _keeps_names(system: System, format: str) -> bool:
+    """Whether the names survive in a system of one row: the reader itself is the judge."""
+    if not FORMATS[format].holds_names:
+        return False
+    if format in ("mtx", "dimacs"):  # They escape every character.
+        return True
+    if not all(name.isprintable() for name in system.names or ()):
+        return False
+    b = None if system.b is None else [1]
+    probe = System(np.ones((1, system.A.shape[1]), np.uint8), b, system.names)
+    try:
+        _, parsed = parse(b"".join(FORMATS[format].load().dump(probe, format)), Options())
+    except InputError:
+        return b is None and format == "equations"  # Then the missing b is the error to report.
+    return (
+        tuple(parsed.names or ()) == system.names
+        and parsed.A.shape == probe.A.shape
+        and (parsed.b is None) == (b is None)
+    )
+
+
+@contextmanager
+def _open(path: str | os.PathLike[str]) -> Iterator[IO[Any]]:
+    if path == "-":
+        sys.stdout.flush()
+        yield sys.stdout.buffer
+        sys.stdout.buffer.flush()
+        return
+    codec = _CODECS.get(PurePath(path).suffix.lower())
+    with atomic_write(path) as stream:
+        if codec is None:
+            yield stream
+        elif codec == "gzip":  # With no name or time in it, equal systems give equal files.
+            with import_module(codec).GzipFile("", "wb", 6, stream, mtime=0) as packed:
+                yield packed
+        else:
+            with import_module(codec).open(stream, "wb") as packed:
+                yield packed

@@ -1,0 +1,1 @@
+"""Elimination on packed rows."""

@@ -1,0 +1,1 @@
+"""The matrix product, with a kernel for each kind of CPU."""

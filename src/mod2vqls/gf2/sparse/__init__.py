@@ -1,0 +1,1 @@
+"""Elimination that keeps a matrix sparse for as long as it can."""

@@ -1,0 +1,1 @@
+"""Block Wiedemann: kernel vectors from products alone."""

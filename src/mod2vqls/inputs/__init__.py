@@ -1,0 +1,1 @@
+"""Check callers' arguments, and turn their objects into bits and matrices."""

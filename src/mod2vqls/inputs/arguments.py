@@ -1,0 +1,109 @@
+"""Checks that several public functions make of their arguments."""
+
+import os
+import secrets
+from collections.abc import Collection, Iterator
+from contextlib import contextmanager, suppress
+from numbers import Integral
+
+import numpy as np
+
+from mod2vqls.errors import InputError
+from mod2vqls.support.machine import memory_bytes
+from mod2vqls.support.parallel import is_executor
+from mod2vqls.support.text import byte_size
+from mod2vqls.support.types import Floats, Seed
+
+
+def check_integer(name: str, value: object, *, least: int = 1, most: int | None = None) -> int:
+    """Return `value` as an int, or raise InputError that names the argument and its range."""
+    if isinstance(value, Integral) and not isinstance(value, bool):
+        number = int(value)
+        if number >= least and (most is None or number <= most):
+            return number
+    rule = f"of at least {least}" if most is None else f"from {least} to {most}"
+    raise InputError(f"{name} must be a whole number {rule}, not {value!r}")
+
+
+def check_choice(name: str, value: object, choices: Collection[str]) -> None:
+    if not isinstance(value, str) or value not in choices:
+        raise InputError(f"{name} must be one of {', '.join(choices)}, not {value!r}")
+
+
+def check_executor(executor: object) -> None:
+    if executor is not None and not is_executor(executor):
+        raise InputError(
+            f"executor must be a concurrent.futures.Executor or a Dask client, not {executor!r}"
+        )
+
+
+def check_memory(size: float, what: str, advice: str) -> None:
+    """Refuse, before allocating, work that needs `size` bytes and would not fit."""
+    if size > 0.8 * memory_bytes():
+        raise InputError(
+            f"{what} needs {byte_size(size)} of memory, but there is "
+            f"{byte_size(memory_bytes())}; {advice}"
+        )
+
+
+def check_writable(path: str | os.PathLike[str]) -> None:
+    """Refuse an output path before the work whose result it is to hold."""
+    if not os.fspath(path):
+        raise InputError("the name of the file to write is empty")
+    folder = os.path.dirname(os.path.abspath(path))
+    if os.path.isdir(path):
+        raise InputError(f"cannot write {os.fspath(path)}: it is a folder")
+    if not os.path.isdir(folder):
+        raise InputError(f"cannot write {os.fspath(path)}: its folder does not exist")
+    if not os.access(path if os.path.exists(path) else folder, os.W_OK):
+        raise InputError(f"cannot write {os.fspath(path)}: permission denied")
+
+
+def check_resumable(name: str, path: object) -> None:
+    """Refuse a path at which a run could not keep its state and read it back."""
+    if not isinstance(path, str | os.PathLike):
+        raise InputError(f"{name} must be a file's path, not {path!r}")
+    check_writable(path)
+    if os.path.exists(path) and not os.path.isfile(path):
+        raise InputError(f"cannot keep the {name} in {os.fspath(path)}: it is not a regular file")
+
+
+@contextmanager
+def sole_writer(path: str | os.PathLike[str]) -> Iterator[None]:
+    """Refuse a file that another run is writing, and keep others from it within the block."""
+    from filelock import FileLock, Timeout
+
+    lock = f"{os.path.realpath(path)}.lock"
+    try:
+        held = FileLock(lock).acquire(blocking=False)
+    except Timeout:
+        message = f"another process is writing {os.fspath(path)}; wait, or name another file"
+        raise InputError(message) from None
+    with held:
+        try:
+            yield
+        finally:
+            with suppress(OSError):  # Windows refuses, and removes it on release instead.
+                os.unlink(lock)
+
+
+def as_seed(seed: Seed) -> int:
+    """The integer that replays a run: the given one, or one drawn from a Generator or afresh."""
+    if seed is None:
+        return secrets.randbits(32)
+    if isinstance(seed, np.random.Generator):
+        return int(seed.integers(2**53))
+    return check_integer("seed", seed, least=0)
+
+
+def as_angles(theta: object, count: int, name: str = "theta") -> Floats:
+    """A new vector of `count` finite angles."""
+    try:
+        angles = np.array(theta, dtype=np.float64, ndmin=1)
+    except (TypeError, ValueError) as error:
+        raise InputError(f"{name} must be a sequence of real numbers: {error}") from error
+    if angles.shape != (count,):
+        raise InputError(f"{name} has shape {angles.shape}, but there are {count} parameters")
+    if not np.isfinite(angles).all():
+        raise InputError(f"{name} must be finite, but holds {angles[~np.isfinite(angles)][0]}")
+    return angles

@@ -1,0 +1,217 @@
+"""Turn what callers hold into 0/1 matrices and vectors, without changing their objects."""
+
+import re
+import reprlib
+import sys
+from collections.abc import Callable, Iterable, Mapping, Set
+from decimal import Decimal
+from numbers import Integral, Number
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from mod2vqls.errors import InputError
+from mod2vqls.support.types import Bits
+
+_Place: TypeAlias = Callable[[int], str]
+"""Spells an entry, such as 'A[1, 2]', from its flat index."""
+
+_BLOCK = 1 << 16
+_WORDS = {"0": 0, "1": 1, "false": 0, "true": 1}
+
+
+def as_matrix(value: object, name: str = "A") -> Any:
+    """A new 2-D uint8 array of 0 and 1, or a new canonical uint8 `csr_array` of ones."""
+    if _is_sparse(value):
+        return _sparse_matrix(value, name)
+    if isinstance(value, str):
+        value = [_bit_string(row, name) for row in re.split(r"[/;\r\n]", value) if row.strip()]
+    array = _array(value, name)
+    if array.ndim == 1 and array.size and all(isinstance(row, str | bytes) for row in array):
+        array = _array([_bit_string(row, name) for row in array], name)
+    if array.ndim != 2:
+        raise InputError(f"{name} must have two dimensions, but its shape is {array.shape}")
+    return _dense_parities(array, name)
+
+
+def as_vector(value: object, rows: int, name: str = "b") -> Bits:
+    """A new uint8 vector of 0 and 1 with one entry for each of the matrix's `rows`."""
+    array: Any
+    if isinstance(value, str):
+        array = _bit_string(value, name)
+    else:
+        array = value if _is_sparse(value) else _array(value, name)
+    if array.ndim not in (1, 2) or (array.ndim == 2 and 1 not in array.shape):
+        raise InputError(f"{name} must be one row or one column, but its shape is {array.shape}")
+    size = array.shape[0] * array.shape[-1] if array.ndim == 2 else array.shape[0]
+    if size != rows:
+        raise InputError(
+            f"{name} has {size} {'entry' if size == 1 else 'entries'}, "
+            f"but A has {rows} {'row' if rows == 1 else 'rows'}"
+        )
+    if _is_sparse(array):
+        return np.ravel(_sparse_matrix(array.reshape((1, size)), name).toarray())
+    return _dense_parities(array.reshape(size), name)
+
+
+def _is_sparse(value: object) -> bool:
+    sparse = sys.modules.get("scipy.sparse")
+    return sparse is not None and bool(sparse.issparse(value))
+
+
+def _is_instance(value: object, module: str, kind: str) -> bool:
+    """Whether `value` is a `module.kind`; a module that nobody imported made no value."""
+    return isinstance(value, getattr(sys.modules.get(module), kind, ()))
+
+
+def _bit_string(text: str | bytes, name: str) -> Bits:
+    if isinstance(text, bytes):
+        text = text.decode("latin-1")
+    digits = re.sub(r"[\s,_\[\]()]", "", text)
+    if stray := re.search("[^01]", digits):
+        raise InputError(
+            f"{name} as text must hold only 0 and 1, but {reprlib.repr(str(text))} "
+            f"holds {stray[0]!r}"
+        )
+    return np.frombuffer(digits.encode(), np.uint8) & np.uint8(1)
+
+
+def _array(value: Any, name: str) -> NDArray[Any]:
+    """`value` as an array whose entries have lost no digit."""
+    if _is_instance(value, "galois", "FieldArray") and type(value).order != 2:
+        raise InputError(f"{name} is over GF({type(value).order}), but only GF(2) is supported")
+    if _is_instance(value, "numpy.ma", "MaskedArray") and np.ma.is_masked(value):
+        index = ", ".join(map(str, np.argwhere(np.ma.getmaskarray(value))[0]))
+        raise InputError(f"{name}[{index}] is masked, but every entry needs a value")
+    if _is_instance(value, "pandas", "DataFrame") and len(set(value.dtypes)) > 1:
+        return np.asarray(value.astype(object))  # A common float type would round large integers.
+    if _is_instance(value, "pandas", "Series") and not isinstance(value.dtype, np.dtype):
+        return np.asarray(value.astype(object))
+    if _is_instance(value, "sympy", "MatrixBase"):
+        return np.array(value.tolist(), object).reshape(value.shape)
+    if hasattr(value, "__array__"):
+        return np.asarray(value)
+    if isinstance(value, Mapping | Set | str | bytes) or not isinstance(value, Iterable):
+        raise InputError(f"{name} must be an array or a list, not {reprlib.repr(value)}")
+    return _nested(list(value), name)
+
+
+def _nested(items: list[Any], name: str) -> NDArray[Any]:
+    if any(isinstance(item, Iterable) and not isinstance(item, str | bytes) for item in items[:1]):
+        items = [
+            row if type(row) in (list, tuple) else _array(row, f"{name}[{i}]")
+            for i, row in enumerate(items)
+        ]
+        sizes = [len(row) if getattr(row, "ndim", 1) else 1 for row in items]
+        for i, size in enumerate(sizes):
+            if size != sizes[0]:
+                raise InputError(
+                    f"the rows of {name} differ in length: row {i} has {size} entries, "
+                    f"but row 0 has {sizes[0]}"
+                )
+    try:
+        array = np.array(items)
+        rounded = array.dtype.kind in "fc" and bool((np.abs(array) >= 2.0**53).any())
+        return np.array(items, object) if rounded or array.dtype.kind in "US" else array
+    except (ValueError, TypeError) as error:
+        raise InputError(f"{name} mixes numbers and lists at the same depth") from error
+
+
+def _dense_parities(array: NDArray[Any], name: str) -> Bits:
+    def place(flat: int) -> str:
+        return f"{name}[{', '.join(map(str, np.unravel_index(flat, array.shape)))}]"
+
+    return _parities(array, name, place)
+
+
+def _parities(array: NDArray[Any], name: str, place: _Place) -> Bits:
+    kind = array.dtype.kind
+    if kind == "b":
+        return np.not_equal(array.view(np.uint8), 0, order="C").view(np.uint8)
+    if kind in "iu":
+        bits = array.astype(np.uint8, order="C")
+        bits &= 1
+        return bits
+    if kind not in "fcOUST":
+        raise InputError(f"{name} must hold whole numbers, but its dtype is {array.dtype}")
+    flat = array.reshape(-1)
+    bits = np.empty(flat.size, np.uint8)
+    if kind in "fc":
+        for start in range(0, flat.size, _BLOCK):
+            block = flat[start : start + _BLOCK]
+            bits[start : start + _BLOCK] = _float_parities(block, place, start)
+    else:
+        for index, entry in enumerate(flat.tolist()):
+            bits[index] = entry & 1 if type(entry) is int else _parity(entry, place, index)
+    return bits.reshape(array.shape)
+
+
+def _float_parities(block: NDArray[Any], place: _Place, start: int) -> Bits:
+    real = block.real
+    whole = (np.floor(real) == block) & np.isfinite(real)
+    good = whole & (np.abs(real) < 2.0 ** (np.finfo(real.dtype).nmant + 1))
+    if not good.all():
+        index = int(good.argmin())
+        cause = (
+            f"too large for a {real.dtype.name} to keep its parity; use integers"
+            if whole[index]
+            else "not a whole number"
+        )
+        raise InputError(f"{place(start + index)} is {block[index]}, which is {cause}")
+    return np.asarray(real - 2 * np.floor(real / 2), np.uint8)
+
+
+def _parity(entry: Any, place: _Place, index: int) -> int:
+    if isinstance(entry, Integral | np.bool_) and not isinstance(entry, np.timedelta64):
+        return int(entry) & 1
+    if isinstance(entry, float | complex | np.inexact):
+        if entry in (0, 1):
+            return int(entry.real)
+        return int(_float_parities(np.array([entry]), place, index)[0])
+    if isinstance(entry, str | bytes):
+        word = entry.decode("latin-1") if isinstance(entry, bytes) else entry
+        if (bit := _WORDS.get(word.strip().lower())) is not None:
+            return bit
+        raise InputError(f"{place(index)} is the text {reprlib.repr(entry)}, not 0 or 1")
+    if isinstance(entry, Number | Decimal):
+        number: Any = entry
+        try:
+            if number % 2 in (0, 1, -1):
+                return int(number % 2 != 0)
+        except (ArithmeticError, TypeError):
+            pass
+    raise InputError(f"{place(index)} is {reprlib.repr(entry)}, which is not a whole number")
+
+
+def _sparse_matrix(value: Any, name: str) -> Any:
+    import scipy.sparse as sp
+
+    if value.ndim != 2:
+        raise InputError(f"{name} must have two dimensions, but its shape is {value.shape}")
+    try:
+        if value.format in ("csr", "csc", "bsr"):
+            # SciPy's check skips this when the last pointer is not positive, and then crashes.
+            if (value.indptr[1:] < value.indptr[:-1]).any():
+                raise ValueError("its index pointers must not decrease")
+            value = value.copy()
+            value.check_format(full_check=True)
+        stored = value if value.format == "csr" else value.tocoo()
+    except ValueError as error:
+        raise InputError(f"{name} is not a valid sparse matrix: {error}") from error
+
+    def place(index: int) -> str:
+        entries = stored.tocoo()
+        return f"{name}[{entries.row[index]}, {entries.col[index]}]"
+
+    # Parities come first: SciPy would add duplicates with OR for bool, and round them for floats.
+    bits = _parities(stored.data, name, place)
+    if stored.format == "csr":
+        matrix = sp.csr_array((bits, stored.indices, stored.indptr), shape=stored.shape)
+    else:
+        matrix = sp.csr_array((bits, (stored.row, stored.col)), shape=stored.shape)
+    matrix.sum_duplicates()
+    matrix.data &= 1
+    if not matrix.data.all():
+        matrix.eliminate_zeros()
+    return matrix

@@ -1,0 +1,35 @@
+"""From the arguments that callers give to the matrices that the kernels take."""
+
+import numpy as np
+
+from mod2vqls.errors import InputError
+from mod2vqls.gf2.matrix import Dense, Matrix, Sparse
+from mod2vqls.inputs.coerce import as_matrix, as_vector
+from mod2vqls.support.machine import allowed_threads
+from mod2vqls.support.types import Bits
+from mod2vqls.system import System
+
+
+def matrix_of(A: object, threads: int | None = None) -> Matrix:
+    """A private copy of a matrix, or of a System's."""
+    if isinstance(A, System):
+        A = A.A
+    # Packing reads only each byte's parity, so these arrays need no pass of their own.
+    if type(A) is np.ndarray and A.ndim == 2 and A.dtype in (np.uint8, np.int8, np.bool_):
+        return Dense.from_bytes(A.view(np.uint8), threads or allowed_threads())
+    checked = as_matrix(A)
+    if isinstance(checked, np.ndarray):
+        return matrix_of(np.asarray(checked), threads)
+    if max(checked.shape) >= 2**31 - 1:
+        raise InputError(f"A has shape {checked.shape}, but each side must be below 2^31 - 1")
+    return Sparse(checked.indptr, checked.indices, checked.shape[1])
+
+
+def system_of(A: object, b: object, threads: int | None = None) -> tuple[Matrix, Bits]:
+    """The matrix and right-hand side. A given `b` takes the place of a System's own."""
+    if b is None and isinstance(A, System):
+        b = A.b
+    matrix = matrix_of(A, threads)
+    if b is None:
+        raise InputError(f"b is missing: A has {matrix.rows} rows, so give that many bits")
+    return matrix, as_vector(b, matrix.rows)

@@ -1,0 +1,117 @@
+"""The classical method for large sparse matrices."""
+
+import os
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import ExitStack
+from dataclasses import dataclass
+from numbers import Real
+
+from mod2vqls.errors import InputError
+from mod2vqls.gf2.bits import pack, unpack
+from mod2vqls.gf2.dense.elimination import counting
+from mod2vqls.gf2.matrix import Dense
+from mod2vqls.gf2.wiedemann import search
+from mod2vqls.gf2.wiedemann.checkpoint import Checkpoint, CheckpointError
+from mod2vqls.gf2.wiedemann.sampler import Sampler
+from mod2vqls.inputs.arguments import check_integer, check_memory, check_resumable
+from mod2vqls.running.run import Plan, Run, Stop
+from mod2vqls.support.parallel import cores_for
+
+_BLOCKS = (64, 128, 256, 512)
+_SMALL = 2000
+"""Below this size the narrowest block wins, and one sequence in one thread is enough."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Wiedemann:
+    """Coppersmith's block Wiedemann algorithm. Pick it for sparse matrices past 30,000 columns."""
+
+    block: int | None = None
+    """Vectors that travel together: 64, 128, 256 or 512. By default chosen from the size."""
+    sequences: int | None = None
+    """Independent tasks that share the block, 1, 2, 4 or 8; each takes at least 64 vectors."""
+    checkpoint: str | os.PathLike[str] | None = None
+    """A file that keeps the run's state. If it exists, the run resumes from it."""
+    checkpoint_seconds: float = 10.0
+    """The time between saves."""
+    threads: int | None = None
+    """As in `Gauss`; with a local pool of workers, as many as it has."""
+
+    def __post_init__(self) -> None:
+        if self.block is not None and check_integer("block", self.block) not in _BLOCKS:
+            raise InputError(f"block must be 64, 128, 256 or 512, not {self.block}")
+        if self.sequences is not None:
+            check_integer("sequences", self.sequences, most=(self.block or 512) // 64)
+            if self.sequences not in (1, 2, 4, 8):
+                raise InputError(f"sequences must be 1, 2, 4 or 8, not {self.sequences}")
+        if not (isinstance(self.checkpoint_seconds, Real) and self.checkpoint_seconds >= 0):
+            raise InputError(
+                f"checkpoint_seconds must be 0 or more, not {self.checkpoint_seconds!r}"
+            )
+        if self.threads is not None:
+            check_integer("threads", self.threads)
+
+    @property
+    def name(self) -> str:
+        """What `Result.method` says."""
+        return "wiedemann"
+
+    def _plan(self, run: Run) -> Plan:
+        matrix = run.goal.matrix
+        check_memory(
+            30 * matrix.nonzeros + 700 * matrix.cols + 100 * matrix.rows,
+            f"block Wiedemann on a {matrix.rows:,} x {matrix.cols:,} matrix",
+            "CADO-NFS spreads such a matrix over many machines",
+        )
+        if self.checkpoint is not None:
+            check_resumable("checkpoint", self.checkpoint)
+        return Plan()
+
+    def _solve(self, run: Run) -> None:
+        matrix = run.goal.matrix
+        small = min(matrix.rows, matrix.cols) < _SMALL
+        block = self.block or max(64 if small else 512, 64 * (self.sequences or 1))
+        sequences = self.sequences or min(2, block // 64)
+        threads = self.threads or cores_for(run.executor)
+        checkpoint = self._open_checkpoint(run)
+        with ExitStack() as stack:
+            executor = run.executor
+            if executor is None and min(threads, sequences) > 1:
+                executor = stack.enter_context(ThreadPoolExecutor(min(threads, sequences)))
+            try:
+                _search(run, Sampler(block, sequences, checkpoint, executor, threads, run.progress))
+            finally:
+                run.products = checkpoint.products
+                checkpoint.save(now=True)
+
+    def _open_checkpoint(self, run: Run) -> Checkpoint:
+        system = "" if self.checkpoint is None else run.goal.matrix.digest(run.goal.b)
+        try:
+            checkpoint = Checkpoint(self.checkpoint, system, run.seed, self.checkpoint_seconds)
+        except CheckpointError as error:
+            raise InputError(str(error)) from None
+        if checkpoint.resumed:
+            run.seed = checkpoint.seed
+            run.notes.append(f"resumed from {self.checkpoint}")
+        return checkpoint
+
+
+def _search(run: Run, sampler: Sampler) -> None:
+    goal, findings, matrix = run.goal, run.findings, run.goal.matrix.sparse()
+    if goal.independent:
+        vectors, finished = search.kernel(matrix, goal.count, sampler)
+        findings.accept(vectors[: goal.count])
+    else:
+        directions = ((goal.count or 1) - 1 + goal.bars_zero).bit_length()
+        span, finished = search.solutions(matrix, goal.b, directions, sampler)
+        if span is None:
+            y = search.certificate(matrix, goal.b, sampler)
+            finished = y is not None and findings.refute(y)
+        else:
+            choices = counting(goal.bars_zero, goal.reachable(len(span) - 1))
+            steps = pack(span[1 : 1 + choices.shape[1]])
+            offsets = Dense.from_bytes(choices).times(steps)
+            findings.accept(span[0] ^ unpack(offsets, matrix.cols))
+    if not finished:
+        raise Stop("its random starts were unlucky; another seed may do")
+    findings.wanted = findings.count

@@ -1,0 +1,217 @@
+"""Mod2VQLS: an optimizer turns an ansatz's angles until the outputs read b."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from itertools import count
+from numbers import Real
+from typing import TYPE_CHECKING, Literal
+
+import numpy as np
+
+from mod2vqls.backends.builtin.simulator import ExactCost
+from mod2vqls.circuits.ansatz import check_ansatz, make_ansatz
+from mod2vqls.circuits.trial import Template, Trial
+from mod2vqls.errors import InputError, SolverWarning
+from mod2vqls.inputs.arguments import as_angles, check_choice, check_integer, check_memory
+from mod2vqls.methods.quantum import local, optimizers
+from mod2vqls.methods.quantum.objective import Finished, Objective, Restart
+from mod2vqls.methods.quantum.sweep import sweep
+from mod2vqls.running.run import Plan, Run
+from mod2vqls.support.types import Floats
+
+if TYPE_CHECKING:
+    from qiskit import QuantumCircuit
+
+_PAPER_SHOTS = 1024
+_LOCAL_SHOTS = 64
+_EXECUTIONS = 500
+_LOCAL_EXECUTIONS = 5000
+_RESTART_SPREAD = 0.3
+_STALL_MARGIN = 3
+"""The global cost stalls once the rank is this far above log2(shots): see docs/paper.md."""
+_DENSE_ROW = 7
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Variational:
+    """The paper's method. Pick it to study Mod2VQLS; with the global cost it stalls past rank 12.
+
+    With `cost="local"` it reaches large systems that are sparse and underdetermined.
+    """
+
+    ansatz: str | QuantumCircuit = "rotations"
+    """'rotations', 'brickwork', or a parametrised circuit with a qubit for each unknown."""
+    cost: str = "global"
+    """'global'; 'swap', the same cost through a swap test; or 'local'."""
+    optimizer: str | Callable[..., object] | None = None
+    """'cobyla' or another SciPy minimiser's name, 'spsa', 'sweep', 'gradient', or a callable
+    `f(cost_function, start)`. None means 'gradient' for the local cost and else 'cobyla'."""
+    shots: int | Literal["auto"] | None = "auto"
+    """For each execution; None is the exact cost. 'auto' is 1,024, or 64 for the local cost, or
+    exact for the sweep."""
+    layers: int | None = None
+    """Brickwork: the layers of bricks; max(2, n) by default."""
+    brick: str | QuantumCircuit = "cz"
+    """Brickwork: 'cz' or 'cx', followed by an RY on each qubit; or a two-qubit circuit."""
+    target: float | None = None
+    """The cost at which a run has converged: 0.5, or for the local cost any shot that solves."""
+    stop: str = "target"
+    """'target', or 'first' to stop as soon as the wanted solutions have been measured."""
+    restarts: int | None = None
+    """The most restarts; by default as many as the budget allows."""
+    initial: Sequence[float] | Floats | None = None
+    """The first angles; by default pi/2, and 0 in the bricks."""
+
+    def __post_init__(self) -> None:
+        check_ansatz(self.ansatz, self.layers, self.brick)
+        check_choice("cost", self.cost, ("global", "swap", "local"))
+        check_choice("stop", self.stop, ("target", "first"))
+        if not callable(self._optimizer):
+            names = (*optimizers.SCIPY_MINIMISERS, "spsa", "sweep", "gradient")
+            check_choice("optimizer", self._optimizer, names)
+        if self._shots is not None:
+            check_integer("shots", self._shots)
+        if self.restarts is not None:
+            check_integer("restarts", self.restarts, least=0)
+        if self.target is not None and not (
+            isinstance(self.target, Real) and 0 <= self.target <= 1
+        ):
+            raise InputError(f"target must be a cost from 0 to 1, not {self.target!r}")
+        for optimizer, cost in ("sweep", "global"), ("gradient", "local"):
+            if self._optimizer == optimizer and (self.ansatz, self.cost) != ("rotations", cost):
+                raise InputError(
+                    f"the {optimizer} optimizer needs the rotations ansatz and the {cost} cost"
+                )
+        if self._optimizer == "sweep" and self._shots is not None:
+            raise InputError(f"the sweep needs the exact cost, not {self.shots} shots")
+        if self._optimizer == "sweep" and self.initial is not None:
+            raise InputError("the sweep always starts from pi/2, so it takes no initial angles")
+        if self._shots is None and self.cost != "global":
+            raise InputError(f"the {self.cost} cost is read from shots; only global can be exact")
+
+    @property
+    def name(self) -> str:
+        """What `Result.method` says."""
+        if self.cost == "local":
+            return "local"
+        return self.ansatz if isinstance(self.ansatz, str) else "custom"
+
+    @property
+    def _optimizer(self) -> str | Callable[..., object]:
+        if self.optimizer is None:
+            return "gradient" if (self.cost, self.ansatz) == ("local", "rotations") else "cobyla"
+        return self.optimizer.lower() if isinstance(self.optimizer, str) else self.optimizer
+
+    @property
+    def _shots(self) -> int | None:
+        if not (isinstance(self.shots, str) and self.shots == "auto"):
+            return self.shots
+        if self._optimizer == "sweep":
+            return None
+        return _LOCAL_SHOTS if self.cost == "local" else _PAPER_SHOTS
+
+    def _first_trial(self, run: Run) -> Trial:
+        matrix = run.goal.matrix
+        ansatz = make_ansatz(self.ansatz, matrix.cols, self.layers, self.brick)
+        check_memory(8 * ansatz.parameters, f"an ansatz on {matrix.cols:,} qubits", "try adaptive")
+        template = Template(matrix, run.goal.b, ansatz, self.cost == "swap")
+        if self.initial is None:
+            return Trial(template, ansatz.start())
+        return Trial(template, as_angles(self.initial, ansatz.parameters, "initial"))
+
+    def _plan(self, run: Run) -> Plan:
+        goal, shots, backend = run.goal, self._shots, run.backend.traits.name
+        if shots is None and backend != "builtin":
+            what = "the sweep needs the exact cost, and" if self._optimizer == "sweep" else "an"
+            raise InputError(
+                f"{what} exact cost comes from the built-in simulator only, not from {backend}"
+            )
+        if goal.count is None:
+            raise InputError(f"{self.name} cannot tell when a basis is whole, so it needs a count")
+        if shots is not None and shots > (run.max_shots or shots):
+            raise InputError(f"one execution takes {shots} shots, but max_shots is {run.max_shots}")
+        trial = self._first_trial(run)
+        run.backend.check(trial, shots or _PAPER_SHOTS)
+        if self._optimizer == "sweep":
+            return Plan((goal.matrix.cols + 1) * (1 if goal.count == 1 else 12 * goal.count))
+        executions = _LOCAL_EXECUTIONS if self._optimizer == "gradient" else _EXECUTIONS
+        size, budget = len(trial.angles), run.max_executions or executions
+        if self._optimizer in optimizers.SCIPY_MINIMISERS and (
+            self._optimizer != "cobyla" or budget > size + 1
+        ):
+            check_memory(64 * size**2, f"{self._optimizer} on {size:,} angles", "try spsa or local")
+        return Plan(executions, shots or _PAPER_SHOTS, self._stall_warning(run))
+
+    def _stall_warning(self, run: Run) -> SolverWarning | None:
+        matrix, shots = run.goal.matrix, self._shots
+        equations = int(np.count_nonzero(matrix.row_weights))
+        rank = min(equations, matrix.cols)
+        if shots is None or rank <= math.log2(shots) + _STALL_MARGIN:
+            return None
+        sparse = matrix.nonzeros <= _DENSE_ROW * equations
+        if self.cost != "local":
+            why = f"at rank up to {rank:,}, one shot in 2^{rank} hits b and a miss teaches nothing"
+        elif sparse:
+            return None
+        else:
+            why = f"equations of {matrix.nonzeros / equations:.0f} unknowns give it no slope"
+        return SolverWarning(f"{self.name} is likely to stall: {why}; use the method adaptive")
+
+    def _solve(self, run: Run) -> None:
+        trial = self._first_trial(run)
+        objective = self._objective(run, trial)
+        run.converged = False
+        for attempt in count() if self.restarts is None else range(self.restarts + 1):
+            start, before = trial.angles, len(run.history)
+            if attempt:
+                start = start + run.rng.normal(0, _RESTART_SPREAD, len(start))
+            try:
+                with suppress(Restart):
+                    self._descend(objective, start.copy(), attempt)
+            except Finished:
+                return
+            if len(run.history) == before:
+                raise InputError("the optimizer returned without calling the cost function")
+            if not len(start) and (run.converged or not run.goal.matrix.cols):
+                return
+        run.notes.append(f"{self.name} stopped: it has used its restarts")
+
+    def _objective(self, run: Run, trial: Trial) -> Objective:
+        exact = None
+        if self._shots is None:
+            any_angles = self._optimizer != "sweep"
+            exact = ExactCost(trial.template, nonzero=run.goal.bars_zero, any_angles=any_angles)
+        patience: int | None = 20 + 2 * len(trial.angles)
+        if self._optimizer == "gradient":
+            patience = min(200, 4 * len(trial.angles)) if run.goal.bars_zero else None
+        elif run.backend.traits.noisy is False:
+            patience = None
+        return Objective(
+            run,
+            trial.template,
+            cost=self.cost,
+            shots=self._shots,
+            exact=exact,
+            target=(1.0 if self.cost == "local" else 0.5) if self.target is None else self.target,
+            stop_at_first=self.stop == "first",
+            patience=patience,
+        )
+
+    def _descend(self, objective: Objective, start: Floats, attempt: int) -> None:
+        optimizer = self._optimizer
+        if optimizer == "sweep":
+            sweep(objective, at_random=attempt > 0)
+        elif not len(start):
+            objective(start)
+        elif callable(optimizer):
+            optimizer(objective.__call__, start)
+        elif optimizer == "gradient":
+            local.descend(objective, start)
+        elif optimizer == "spsa":
+            optimizers.spsa(objective, start)
+        else:
+            optimizers.scipy_minimise(optimizer, objective, start)

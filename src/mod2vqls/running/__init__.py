@@ -1,0 +1,1 @@
+"""What every run has: budgets, a history and checked findings."""

@@ -1,0 +1,113 @@
+"""What a run is after, and the checked answers that it holds. All answers pass through here."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from mod2vqls.gf2.bits import filled, pack, transposed, unpack
+from mod2vqls.gf2.matrix import Matrix
+from mod2vqls.inputs.arguments import check_memory
+from mod2vqls.support.types import Bits, Words
+
+_FEW_BITS = 1 << 16
+
+
+@dataclass(frozen=True, eq=False)
+class Goal:
+    matrix: Matrix
+    b: Bits
+    count: int | None = 1
+    """How many vectors; None asks for a whole basis."""
+    nonzero: bool = False
+    independent: bool = False
+    """A search for independent kernel vectors, with b = 0, and not merely distinct solutions."""
+
+    @cached_property
+    def bars_zero(self) -> bool:
+        """Whether the zero vector solves the system but is not wanted."""
+        return (self.nonzero or self.independent) and not self.b.any()
+
+    def reachable(self, nullity: int) -> int:
+        """How many of the wanted vectors exist, in a consistent system of this nullity."""
+        exist = nullity if self.independent else (1 << min(nullity, 62)) - self.bars_zero
+        count = exist if self.count is None else min(self.count, exist)
+        check_memory(
+            2 * count * self.matrix.cols,
+            f"holding {count:,} vectors of {self.matrix.cols:,} bits",
+            "ask for fewer",
+        )
+        return count
+
+
+class Findings:
+    def __init__(self, goal: Goal) -> None:
+        self.goal = goal
+        self.wanted = goal.count
+        """Lowered by a method that learns how many there are."""
+        self.count = 0
+        self.certificate: Bits | None = None
+        self._batches: list[Bits] = []
+        self._seen: dict[int, int] = {}
+        self._targets: dict[int, tuple[Words, Words]] = {}
+
+    @property
+    def complete(self) -> bool:
+        return self.certificate is not None or self.count == self.wanted
+
+    def vectors(self) -> Bits:
+        if len(self._batches) == 1:
+            return self._batches[0]
+        return np.vstack([np.zeros((0, self.goal.matrix.cols), np.uint8), *self._batches])
+
+    def matching(self, xs: Words, ys: Words, shots: int) -> Words:
+        """A bit for each shot whose outputs equal b, unless its inputs are a barred zero vector."""
+        if shots not in self._targets:
+            self._targets = {shots: (filled(self.goal.b, shots), pack(np.ones(shots, np.uint8)))}
+        b, every_shot = self._targets[shots]
+        matches: Words = every_shot & ~np.bitwise_or.reduce(ys ^ b, initial=0)
+        return matches & np.bitwise_or.reduce(xs, initial=0) if self.goal.bars_zero else matches
+
+    def offer(self, xs: Words, shots: int) -> int:
+        """Check every measured x, keep the new solutions, and count the shots that solve."""
+        solving = self.matching(xs, self.goal.matrix.times(xs), shots)
+        hits = int(np.bitwise_count(solving).sum())
+        if hits and not self.complete:
+            chosen = np.flatnonzero(unpack(solving, shots))
+            if len(xs) * shots <= _FEW_BITS:
+                rows = pack(unpack(xs, shots).T[chosen])
+            else:
+                rows = transposed(xs, shots)[chosen]
+            self._keep(rows)
+        return hits
+
+    def accept(self, vectors: Bits) -> None:
+        """Check and keep the whole answer of a classical method, distinct by construction."""
+        goal = self.goal
+        if not goal.matrix.solved_by(vectors, goal.b) or (
+            goal.bars_zero and not vectors.any(axis=1).all()
+        ):
+            raise RuntimeError("a computed solution failed its check")
+        self._batches, self.count = [vectors], len(vectors)
+
+    def refute(self, y: Bits) -> bool:
+        """Keep y as the certificate if it is one."""
+        if self.goal.matrix.refuted_by(y, self.goal.b):
+            self.certificate = y
+        return self.certificate is not None
+
+    def _keep(self, rows: Words) -> None:
+        for row in rows:
+            if self.complete:
+                return
+            key = value = int.from_bytes(row.tobytes(), "little")
+            if self.goal.independent:
+                while (key := value.bit_length()) in self._seen:
+                    value ^= self._seen[key]
+                if not value:
+                    continue
+            elif key in self._seen:
+                continue
+            self._seen[key] = value
+            self._batches.append(unpack(row[None], self.goal.matrix.cols))
+            self.count += 1

@@ -1,0 +1,184 @@
+"""One call of `solve`: its budget, its record, and the only way from a method to a back end."""
+
+from __future__ import annotations
+
+import math
+import time
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, NamedTuple, Protocol
+
+import numpy as np
+
+from mod2vqls.backends.base import Backend, Readout
+from mod2vqls.circuits.record import Circuit
+from mod2vqls.errors import SolverWarning
+from mod2vqls.gf2.bits import unpack
+from mod2vqls.result import Execution, Result, Status
+from mod2vqls.running.findings import Findings, Goal
+from mod2vqls.support.parallel import AnyExecutor
+from mod2vqls.support.progress import Progress, Reporter
+from mod2vqls.support.text import counted
+from mod2vqls.support.types import Bits, Floats
+
+if TYPE_CHECKING:
+    from qiskit import QuantumCircuit
+
+
+class Stop(BaseException):
+    """Ends a method from inside an optimizer, past any `except Exception` of the user's."""
+
+
+class BudgetSpent(Stop):
+    pass
+
+
+class Plan(NamedTuple):
+    """What a method may use when the caller sets no budget."""
+
+    executions: int = 0
+    shots_each: int = 0
+    warning: SolverWarning | None = None
+
+
+class Method(Protocol):
+    @property
+    def name(self) -> str: ...
+
+    def _plan(self, run: Run) -> Plan:
+        """Raise InputError if this method cannot take on the run. Does none of the work."""
+
+    def _solve(self, run: Run) -> None:
+        """Put what is found in `run.findings`."""
+
+
+@dataclass(frozen=True)
+class Final:
+    """The circuit that the result stands on, and what it measured."""
+
+    circuit: Circuit
+    readout: Readout | None
+    cols: int
+
+    def build(self) -> QuantumCircuit:
+        return self.circuit.build()
+
+    def inputs(self) -> Bits:
+        if self.readout is None:
+            return np.zeros((0, self.cols), np.uint8)
+        return unpack(self.readout.block[: self.cols], self.readout.shots).T
+
+
+class Run:
+    def __init__(
+        self,
+        goal: Goal,
+        backend: Backend,
+        seed: int,
+        *,
+        max_executions: int | None = None,
+        max_shots: int | None = None,
+        callback: Callable[[Execution], object] | None = None,
+        progress: Reporter | None = None,
+        executor: AnyExecutor = None,
+    ) -> None:
+        self.goal, self.findings = goal, Findings(goal)
+        self.backend, self.executor = backend, executor
+        self.max_executions, self.max_shots = max_executions, max_shots
+        self.progress: Reporter = progress or (lambda _: None)
+        self.reseed(seed)
+        self.began = time.perf_counter()
+        self.history: list[Execution] = []
+        self.notes: list[str] = []
+        self.shots = self.products = 0
+        self.interrupted = False
+        self._callback = callback
+        self.begin("", 0)
+
+    def reseed(self, seed: int) -> None:
+        self.seed = seed
+        self.rng = np.random.default_rng([seed, 0])
+        # A stream of its own, so that a replayed job and a fresh one leave the controller alike.
+        self._job_seeds = np.random.PCG64([seed, 1])
+
+    def begin(self, method: str, executions: int) -> None:
+        """Hand over to a method, which may run so many circuits within the caller's budget."""
+        self.method = method
+        self.converged: bool | None = None
+        self.final: Final | None = None
+        self.parameters: Floats | None = None
+        self._last = min(len(self.history) + executions, self.max_executions or math.inf)
+        self.expected = int(self._last)
+        """The total that progress reports show."""
+
+    @property
+    def executions_left(self) -> int:
+        return int(self._last) - len(self.history)
+
+    def execute(
+        self,
+        circuits: Sequence[Circuit],
+        shots: int,
+        score: Callable[[Circuit, Readout], float | None],
+    ) -> None:
+        """Run circuits as one job, score each and record it. Raises BudgetSpent at the limit."""
+        affordable = circuits[: self.affordable(shots)]
+        if affordable:
+            readouts = self.backend.run(affordable, shots, int(self._job_seeds.random_raw()) >> 2)
+            before = len(self.history)
+            # The whole job is paid for, so it is all recorded before a callback can stop the run.
+            for circuit, readout in zip(affordable, readouts, strict=True):
+                self._append(readout, shots, score(circuit, readout))
+            self._announce(before)
+        if len(affordable) < len(circuits):
+            self.affordable(shots)
+
+    def record_exact(self, circuit: Circuit, cost: float) -> None:
+        self._append(circuit, 0, cost)
+        self._announce(len(self.history) - 1)
+
+    def affordable(self, shots: int) -> int:
+        """How many more executions of this size the budget allows; raises BudgetSpent for none."""
+        if self.executions_left <= 0:
+            raise BudgetSpent(f"its budget of {counted(int(self._last), 'execution')} is spent")
+        if self.max_shots is None or not shots:
+            return self.executions_left
+        if self.shots + shots > self.max_shots:
+            raise BudgetSpent(f"its budget of {counted(self.max_shots, 'shot')} is spent")
+        return min(self.executions_left, (self.max_shots - self.shots) // shots)
+
+    def result(self) -> Result:
+        findings = self.findings
+        status = Status.SOLVED if findings.count else Status.NOT_FOUND
+        return Result(
+            status=status if findings.certificate is None else Status.INCONSISTENT,
+            method=self.method,
+            solutions=findings.vectors(),
+            certificate=findings.certificate,
+            converged=self.converged,
+            executions=len(self.history),
+            shots=self.shots,
+            qubits=max((record.qubits for record in self.history), default=0),
+            two_qubit_gates=sum(record.two_qubit_gates for record in self.history),
+            products=self.products,
+            seed=self.seed,
+            seconds=time.perf_counter() - self.began,
+            interrupted=self.interrupted,
+            notes=tuple(self.notes),
+            history=tuple(self.history),
+            parameters=self.parameters,
+            _final=self.final,
+        )
+
+    def _append(self, size: Readout | Circuit, shots: int, cost: float | None) -> None:
+        index, held = len(self.history) + 1, self.findings.count
+        self.shots += shots
+        self.history.append(
+            Execution(index, self.method, shots, cost, held, size.qubits, size.two_qubit_gates)
+        )
+
+    def _announce(self, first: int) -> None:
+        for record in self.history[first:]:
+            self.progress(Progress(self.method, record.index, max(record.index, self.expected)))
+            if self._callback is not None:
+                self._callback(record)

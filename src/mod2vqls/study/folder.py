@@ -1,0 +1,90 @@
+"""A study's folder: `study.json` says which study it is, and `runs.csv` grows a row at a time."""
+
+import json
+import os
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+from filelock import FileLock, Timeout
+
+from mod2vqls.errors import InputError
+from mod2vqls.study.rows import HEADER, VERSION, Row
+from mod2vqls.support.files import atomic_write
+
+REPORT = "report.md"
+_MANIFEST = "study.json"
+_RUNS = "runs.csv"
+_FORMAT = "mod2vqls study"
+
+
+class Folder:
+    def __init__(self, path: Path) -> None:
+        self.path = path
+        self.rows: list[Row] = []
+        self._runs = path / _RUNS
+        whole, _, torn = (self._runs.read_bytes() if self._runs.exists() else b"").rpartition(b"\n")
+        lines = whole.decode("utf-8-sig", "replace").splitlines()
+        if not (lines[0] == HEADER if lines else HEADER.encode().startswith(torn)):
+            raise InputError(f"{self._runs} does not have a study's columns", line=1)
+        for number, line in enumerate(lines[1:], 2):
+            try:
+                self.rows += [Row.parse(line)] if line else []
+            except (ValueError, KeyError):
+                raise InputError(f"{self._runs} is damaged", line=number) from None
+        if torn:  # A run was killed as it wrote its row, and will be run again.
+            os.truncate(self._runs, self._runs.stat().st_size - len(torn))
+        if not lines:
+            self._write(HEADER)
+
+    def append(self, row: Row) -> None:
+        self._write(row.line())
+        self.rows.append(row)
+
+    def _write(self, line: str) -> None:
+        with self._runs.open("ab") as stream:
+            stream.write(f"{line}\n".encode())
+            stream.flush()
+            os.fsync(stream.fileno())
+
+
+@contextmanager
+def open_folder(
+    out: str | os.PathLike[str], settings: dict[str, Any], pictures: Sequence[str]
+) -> Iterator[Folder]:
+    """Lock the folder and yield it, if it is new or holds the study with these settings."""
+    path = Path(out)
+    try:
+        path.mkdir(parents=True, exist_ok=True)
+        lock = FileLock(path / ".lock").acquire(blocking=False)
+    except Timeout:
+        raise InputError(f"another process is writing the study in {path}") from None
+    except OSError as error:
+        raise InputError(f"cannot use {path} as a study's folder: {error.strerror}") from None
+    with lock:
+        manifest = json.loads(json.dumps({"format": _FORMAT, "version": VERSION, **settings}))
+        if (path / _MANIFEST).exists():
+            _check_same(path, manifest)
+        elif taken := [name for name in (_RUNS, REPORT, *pictures) if (path / name).exists()]:
+            raise InputError(f"{path} already holds a {taken[0]} of unknown origin; use another")
+        else:
+            with atomic_write(path / _MANIFEST) as stream:
+                stream.write(json.dumps(manifest, indent=1).encode() + b"\n")
+        yield Folder(path)
+
+
+def _check_same(path: Path, manifest: dict[str, Any]) -> None:
+    try:
+        held = dict(json.loads((path / _MANIFEST).read_bytes()))
+    except (ValueError, TypeError):
+        held = {}
+    if held.get("format") != _FORMAT:
+        raise InputError(f"{path / _MANIFEST} is damaged or is not ours; use another folder")
+    for name, value in manifest.items():
+        if held.get(name) != value:
+            theirs, ours = ("the default" if v is None else v for v in (held.get(name), value))
+            raise InputError(
+                f"{path} holds another study, with {name} = {theirs} and not {ours}; "
+                "use another folder"
+            )

@@ -1,0 +1,159 @@
+"""What a study is made of, and how one of its runs is performed."""
+
+import hashlib
+import warnings
+from collections.abc import Callable
+from dataclasses import astuple, dataclass, fields, replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from mod2vqls import theory
+from mod2vqls.api import solving
+from mod2vqls.backends import open_backend
+from mod2vqls.errors import InputError, SolverWarning
+from mod2vqls.inputs.coerce import as_vector
+from mod2vqls.methods import Adaptive, Gauss, Variational, Wiedemann
+from mod2vqls.methods.choice import MethodLike
+from mod2vqls.result import Result
+from mod2vqls.study import instances
+from mod2vqls.study.rows import Case, Outcome, Row
+from mod2vqls.support.extras import require
+from mod2vqls.support.types import Bits
+
+NOISE_SHOTS = 256
+NOISE_EXECUTIONS = 40
+_NO_BACKEND = ("sweep", "gauss", "wiedemann")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Settings:
+    """None stands for the study's default."""
+
+    study: str
+    seed: int
+    sizes: tuple[int, ...] | None
+    repeats: int
+    methods: tuple[str, ...] | None
+    shots: int | None
+    backend: object
+
+    def manifest(self) -> dict[str, Any]:
+        values = {field.name: getattr(self, field.name) for field in fields(self)}
+        return values | {"backend": open_backend(self.backend, None).traits.name}
+
+
+@dataclass(frozen=True, kw_only=True)
+class Study:
+    methods: tuple[str, ...]
+    repeats: int
+    pictures: tuple[str, ...]
+    cases: Callable[[Settings], list[Case]]
+    report: Callable[[Settings, list[Row], Path], str]
+    """Draws the pictures into the folder and returns the report's text."""
+
+
+def perform(settings: Settings, case: Case) -> Row:
+    """Every method and noise level meets the same system at a given size and repeat."""
+    A, x = _system(
+        case, np.random.default_rng(_seed(settings.seed, case.matrix, case.n, case.repeat))
+    )
+    b, seed = instances.image(A, x), _seed(settings.seed, *astuple(case))
+    refused = Outcome(seed=seed, rows=len(b), cols=len(x), rank=solving.rank(A), status="refused")
+    noise, method = settings.study == "noise", _method(case, settings)
+    backend = None if case.method in _NO_BACKEND else settings.backend
+    if noise:
+        backend = noisy_device(case.gate_error, case.readout_error)
+    limit = NOISE_EXECUTIONS if noise and isinstance(method, Variational) else None
+    options: dict[str, Any] = {
+        "backend": backend,
+        "seed": seed,
+        "nonzero": case.matrix == "factoring",
+    }
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", SolverWarning)  # Where a method stalls is what is studied.
+        try:
+            result = _finished(solving.solve(A, b, method=method, max_executions=limit, **options))
+        except InputError:
+            return Row(case, refused)
+        floor = None
+        if noise and isinstance(method, Variational):
+            at_x = replace(method, initial=theory.optimal_parameters(x))
+            probe = _finished(solving.solve(A, b, method=at_x, max_executions=1, **options))
+            floor = probe.history[0].cost
+    solves = [
+        np.array_equal(instances.image(A, guess), b) and (guess.any() or not options["nonzero"])
+        for guess in proposals(result)
+    ]
+    costs = "converged", "executions", "shots", "qubits", "two_qubit_gates", "products"
+    outcome = replace(
+        refused,
+        status=str(result.status),
+        valid=int(sum(solves)),
+        invalid=len(solves) - int(sum(solves)),
+        floor=floor,
+        seconds=round(result.seconds, 4),
+        **{name: getattr(result, name) for name in costs},
+    )
+    return Row(case, outcome)
+
+
+def proposals(result: Result) -> list[Bits]:
+    """A variational run proposes the outcomes of its final circuit that are at least half as
+    frequent as the most frequent one. Any other run proposes its solutions."""
+    counts = result.counts() if result.parameters is not None else {}
+    if not counts:
+        return list(result.solutions)
+    most = max(counts.values())
+    return [as_vector(x, len(x)) for x, count in counts.items() if 2 * count >= most]
+
+
+def noisy_device(gate_error: float, readout_error: float) -> Any:
+    """All-to-all Aer, with depolarising CNOTs and symmetric readout flips."""
+    aer = require("qiskit_aer", "aer", "the noise study")
+    model = aer.noise.NoiseModel(basis_gates=["h", "x", "ry", "rz", "cx"])
+    if gate_error:
+        model.add_all_qubit_quantum_error(aer.noise.depolarizing_error(gate_error, 2), "cx")
+    if readout_error:
+        kept = 1 - readout_error
+        model.add_all_qubit_readout_error([[kept, readout_error], [readout_error, kept]])
+    return aer.AerSimulator(noise_model=model, max_parallel_threads=1)
+
+
+def _finished(result: Result) -> Result:
+    if result.interrupted:
+        raise KeyboardInterrupt
+    return result
+
+
+def _seed(*parts: object) -> int:
+    """48 bits, so that a spreadsheet keeps every digit."""
+    return int.from_bytes(hashlib.sha256(repr(parts).encode()).digest()[:6])
+
+
+def _system(case: Case, rng: np.random.Generator) -> tuple[Any, Bits]:
+    n = case.n
+    if case.matrix == "dense":
+        return instances.dense(rng, n, n)
+    if case.matrix == "sparse":
+        return instances.xorsat(rng, (n + 1) // 2, n)
+    cols = max(2, n)
+    excess, weight = max(1, min(100, cols // 8)), max(1, min(30, cols // 4))
+    return instances.factoring_like(rng, cols, excess, weight), np.zeros(cols, np.uint8)
+
+
+def _method(case: Case, settings: Settings) -> MethodLike:
+    shots = settings.shots or (NOISE_SHOTS if settings.study == "noise" else None)
+    variational = Variational() if shots is None else Variational(shots=shots)
+    methods: dict[str, MethodLike] = {
+        "rotations": variational,
+        "brickwork": replace(variational, ansatz="brickwork"),
+        "swap": replace(variational, cost="swap"),
+        "local": replace(variational, cost="local"),
+        "sweep": Variational(optimizer="sweep"),
+        "adaptive": Adaptive(),
+        "gauss": Gauss(threads=1),
+        "wiedemann": Wiedemann(threads=1),
+    }
+    return methods[case.method]

@@ -1,0 +1,157 @@
+"""Run independent tasks here, on a `concurrent.futures.Executor`, or on a Dask client."""
+
+from __future__ import annotations
+
+import os
+import pickle
+import secrets
+import signal
+import sys
+import tempfile
+import threading
+import warnings
+import weakref
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import FIRST_COMPLETED, Executor, Future, ProcessPoolExecutor, wait
+from itertools import islice
+from multiprocessing import get_context, parent_process
+from pathlib import Path
+from typing import Any, Generic, TypeAlias, TypeVar
+
+from mod2vqls.support.machine import allowed_threads
+
+_Shared = TypeVar("_Shared")
+_Task = TypeVar("_Task")
+_Value = TypeVar("_Value")
+
+AnyExecutor: TypeAlias = Any
+"""A `concurrent.futures.Executor`, a `distributed.Client`, or None for this process."""
+
+_KEPT_PER_WORKER = 4
+_kept: dict[str, Any] = {}
+
+
+def is_executor(value: object) -> bool:
+    return isinstance(value, Executor) or hasattr(value, "get_executor")
+
+
+def cores_for(executor: AnyExecutor) -> int:
+    """The cores of this machine to use between tasks: a local pool's own, which are idle then."""
+    return int(getattr(executor, "_max_workers", 0)) or allowed_threads()
+
+
+class Workers(Generic[_Shared]):
+    """Runs `function(shared, task)` for many tasks, and sends `shared` to each worker once.
+
+    Dask holds the value as a task's result, which it copies to workers and rebuilds if they die.
+    Local processes each read it from a temporary file. On any other executor a task first travels
+    with a token alone; a worker that does not know the token says so, and the task is sent again
+    with the value, which may take a few tries to reach that worker.
+    """
+
+    def __init__(self, executor: AnyExecutor, shared: _Shared) -> None:
+        self._shared, self._executor = shared, executor
+        self._token = secrets.token_hex(16)
+        self._client = executor if hasattr(executor, "get_executor") else None
+        self._parcel: Any = ()
+        if self._client is not None:
+            self._executor = executor.get_executor(pure=False)
+            with warnings.catch_warnings():
+                warnings.filterwarnings("ignore", "Sending large graph")
+                self._parcel = executor.submit(pickle.loads, pickle.dumps((shared,)), pure=False)
+        elif isinstance(executor, ProcessPoolExecutor):
+            handle, self._parcel = tempfile.mkstemp(prefix="mod2vqls-")
+            weakref.finalize(self, Path(self._parcel).unlink, missing_ok=True)
+            with open(handle, "wb") as stream:
+                pickle.dump((shared,), stream, pickle.HIGHEST_PROTOCOL)
+
+    def run(
+        self, function: Callable[[_Shared, _Task], _Value], tasks: Iterable[_Task]
+    ) -> Iterator[tuple[_Task, _Value]]:
+        """Yield each task with its value as it finishes.
+
+        `tasks` is read only a little ahead, so it may be endless. Closing the iterator cancels
+        what has not started.
+        """
+        if self._executor is None:
+            yield from ((task, function(self._shared, task)) for task in tasks)
+            return
+        waiting = iter(tasks)
+        running: dict[Future[Any], _Task] = {}
+        carrying: set[Future[Any]] = set()
+        slots = self._slots()
+        try:
+            while True:
+                for task in islice(waiting, 2 * slots - len(running)):
+                    running[self._submit(function, task, self._parcel)] = task
+                if not running:
+                    return
+                for future in wait(running, return_when=FIRST_COMPLETED).done:
+                    task = running.pop(future)
+                    carrying.discard(future)
+                    if reply := future.result():
+                        yield task, reply[0]
+                    elif len(carrying) < slots:
+                        carrying.add(again := self._submit(function, task, (self._shared,)))
+                        running[again] = task
+                    else:  # A copy is on its way to every worker.
+                        running[self._submit(function, task, ())] = task
+        finally:
+            for future in running:
+                future.cancel()
+
+    def _submit(self, function: Any, task: Any, parcel: Any) -> Future[Any]:
+        future: Future[Any] = self._executor.submit(_call, function, self._token, task, parcel)
+        return future
+
+    def _slots(self) -> int:
+        if self._client is not None:
+            return max(1, sum(self._client.nthreads().values()))
+        return cores_for(self._executor)
+
+
+def _call(function: Any, token: str, task: Any, parcel: str | tuple[Any, ...]) -> tuple[Any, ...]:
+    if isinstance(parcel, str):
+        parcel = _kept.get(token) or tuple(pickle.loads(Path(parcel).read_bytes()))
+    if parcel:
+        _kept[token] = parcel
+        for stale in list(_kept)[:-_KEPT_PER_WORKER]:
+            _kept.pop(stale, None)
+    held = parcel or _kept.get(token)
+    return (function(held[0], task),) if held else ()
+
+
+def local_processes(count: int, preload: Callable[[], object] | None = None) -> ProcessPoolExecutor:
+    """A pool of single-threaded processes that leave Ctrl-C to this one and end when it does.
+
+    A new process takes a second to import and load its kernels. Where forking is safe, `preload`
+    does that here instead, and the workers start as copies of this process. Give it only for tasks
+    that use no library's thread pool, since a copy has none of those threads.
+    """
+    start = "spawn"
+    if preload is not None and sys.platform == "linux" and threading.active_count() == 1:
+        preload()
+        start = "fork"
+    pool = ProcessPoolExecutor(count, mp_context=get_context(start), initializer=_start_worker)
+    for _ in range(count):  # Start them now, while this process prepares their work.
+        pool.submit(_load_compiler)
+    return pool
+
+
+def _load_compiler() -> None:
+    from numba.core.registry import cpu_target
+
+    cpu_target.target_context.refresh()
+
+
+def _start_worker() -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    for name in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "RAYON_NUM_THREADS"):
+        os.environ[name] = "1"
+    threading.Thread(target=_exit_with_parent, daemon=True).start()
+
+
+def _exit_with_parent() -> None:
+    if (parent := parent_process()) is not None:
+        parent.join()
+        os._exit(1)

@@ -1,0 +1,191 @@
+import sys
+import threading
+
+import numpy as np
+import pytest
+from qiskit.primitives import BackendSamplerV2, StatevectorSampler
+from qiskit.providers.fake_provider import GenericBackendV2
+from qiskit.transpiler import StagedPassManager
+from qiskit_aer import AerSimulator
+from qiskit_aer.primitives import SamplerV2 as AerSampler
+from qiskit_ibm_runtime import SamplerV2 as RuntimeSampler
+from qiskit_ibm_runtime.fake_provider import FakeManilaV2
+from reference import bits, planted, proves_inconsistent, times
+from samplers import FunctionSampler, on_stim
+
+import mod2vqls as mv
+from mod2vqls.study.runs import noisy_device
+
+A, b = bits("10/11/01"), bits("110")
+BACKENDS = {
+    "aer": lambda: "aer",
+    "aer sampler": AerSampler,
+    "statevector sampler": StatevectorSampler,
+    "backend sampler": lambda: BackendSamplerV2(backend=AerSimulator()),
+    "generic": lambda: GenericBackendV2(6, seed=1),
+    "fake by name": lambda: "fake:manila",
+    "runtime sampler": lambda: RuntimeSampler(mode=FakeManilaV2()),
+    "ionq simulator": lambda: "ionq:simulator",
+    "ionq qpu": lambda: "ionq:forte-1",
+}
+METHODS = {
+    "rotations": mv.Variational(shots=128),
+    "brickwork": mv.Variational(ansatz="brickwork", shots=128),
+    "local": "local",
+    "spsa": mv.Variational(optimizer="spsa", shots=128),
+    "adaptive": "adaptive",
+}
+
+
+@pytest.mark.usefixtures("ionq")
+@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize("backend", BACKENDS)
+def test_every_method_on_every_back_end(backend, method):
+    result = mv.solve(A, b, method=METHODS[method], backend=BACKENDS[backend](), seed=1)
+    assert result.x.tolist() == [1, 0]
+    assert result.converged is not False
+    assert method == "local" or next(iter(result.counts())) == "10"
+    assert result.two_qubit_gates > 0
+
+
+@pytest.mark.usefixtures("ionq")
+@pytest.mark.parametrize("backend", ["aer", "fake:FakeManilaV2", "ionq:simulator"])
+def test_a_certificate_from_a_device(backend):
+    A, b = bits("110/011/101"), bits("111")
+    result = mv.solve(A, b, method="adaptive", backend=backend, seed=0)
+    assert proves_inconsistent(result.certificate, A, b)
+
+
+@pytest.mark.usefixtures("ionq")
+@pytest.mark.parametrize("backend", ["aer", "ionq:simulator"])
+def test_the_swap_test_on_a_device(backend):
+    costs = []
+    for x in "10", "01":
+        method = mv.Variational(cost="swap", initial=np.pi * bits(x))
+        run = mv.solve(A, b, method=method, backend=backend, max_executions=1, seed=0)
+        costs.append(run.history[0].cost)
+    assert costs == [0, pytest.approx(1, abs=0.12)]
+
+
+@pytest.mark.parametrize("method", ["rotations", "adaptive"])
+def test_empty_shapes_on_a_device(method):
+    assert mv.solve(np.zeros((2, 0)), "00", method=method, backend="aer").solutions.shape == (1, 0)
+    assert mv.solve(np.zeros((0, 0)), [], method=method, backend="aer").status == "solved"
+    free = mv.solve(np.zeros((0, 2)), [], method=method, backend="aer", solutions=4)
+    assert len(free.solutions) == 4
+
+
+@pytest.mark.parametrize(
+    "make",
+    [
+        lambda: "aer",
+        lambda: AerSampler(seed=3),
+        lambda: StatevectorSampler(seed=3),
+        lambda: BackendSamplerV2(backend=AerSimulator(), options={"seed_simulator": 3}),
+        FakeManilaV2,
+    ],
+)
+def test_each_job_has_fresh_shots_and_the_seed_replays_them(make):
+    def stand_still(cost, start):
+        for _ in range(4):
+            cost(start)
+
+    method, backend = mv.Variational(optimizer=stand_still, restarts=0, shots=200), make()
+    first, again = (mv.solve(A, b, method=method, backend=backend, seed=2) for _ in range(2))
+    assert len({record.cost for record in first.history}) > 1
+    assert first.history == again.history
+    assert getattr(backend, "seed", 3) == 3
+
+
+def test_one_transpilation_and_one_job_for_a_pair_of_points(monkeypatch):
+    runs, run = [], StagedPassManager.run
+    monkeypatch.setattr(StagedPassManager, "run", lambda *a, **k: runs.append(1) or run(*a, **k))
+    sampler = FunctionSampler(lambda circuit, shots: np.zeros((shots, circuit.num_clbits)))
+    mv.solve(A, b, method=mv.Variational(optimizer="spsa"), backend=sampler, max_executions=7)
+    assert [len(job) for job in sampler.jobs] == [2, 2, 2, 1]
+    assert len(runs) == 1
+
+
+def test_a_cost_that_noise_holds_up_does_not_eat_the_budget():
+    A, b = planted(np.random.default_rng(0), 4, 4)
+    result = mv.solve(A, b, method="rotations", backend=noisy_device(0, 0.25), seed=0)
+    assert (result.status, result.converged) == ("solved", False)
+    assert result.executions < 100
+
+
+def test_a_wide_circuit_is_refused_and_auto_takes_the_narrower_method():
+    A, b = bits("100/110/011"), bits("110")
+    with pytest.raises(mv.InputError, match="needs 6 qubits, but fake_manila has 5"):
+        mv.solve(A, b, method="rotations", backend="fake:manila")
+    result = mv.solve(A, b, backend="fake:manila", seed=0)
+    assert (result.method, result.x.tolist()) == ("adaptive", [1, 0, 0])
+
+
+def test_a_failure_carries_what_was_found():
+    def fail_third(circuit, shots):
+        if len(sampler.jobs) == 3:
+            raise RuntimeError("the fridge warmed up")
+        return np.tile([1, 0, 0, 0, 0], (shots, 1))
+
+    sampler = FunctionSampler(fail_third)
+    with pytest.raises(mv.BackendError, match=r"fridge warmed up.*job-3") as caught:
+        mv.solve(A, b, backend=sampler)
+    so_far = caught.value.result
+    assert (so_far.executions, so_far.x.tolist(), caught.value.job) == (2, [1, 0], "job-3")
+    assert len(sampler.jobs) == 3
+
+
+def test_a_sampler_that_hangs_is_left_behind():
+    release = threading.Event()
+    with pytest.raises(mv.BackendError, match=r"timed out.*job-1"):
+        mv.solve(A, b, backend=FunctionSampler(lambda *_: release.wait(60)), max_wait=0.2)
+    release.set()
+
+
+def test_a_reply_without_shots():
+    sampler = FunctionSampler(lambda circuit, _: np.zeros((0, circuit.num_clbits)))
+    with pytest.raises(mv.BackendError, match="job-1"):
+        mv.solve(A, b, backend=sampler)
+
+
+def test_a_callback_s_own_error_is_not_the_device_s():
+    with pytest.raises(ZeroDivisionError):
+        mv.solve(
+            A, b, method="adaptive", backend=FunctionSampler(on_stim()), callback=lambda _: 1 / 0
+        )
+
+
+@pytest.mark.parametrize(
+    ("name", "module", "extra"),
+    [
+        ("aer", "qiskit_aer", "aer"),
+        ("fake:manila", "qiskit_ibm_runtime.fake_provider", "ibm"),
+        ("ibm:any", "qiskit_ibm_runtime", "ibm"),
+        ("ionq:simulator", "qiskit_ionq", "ionq"),
+    ],
+)
+def test_a_missing_extra_prints_its_install_command(monkeypatch, name, module, extra):
+    monkeypatch.setitem(sys.modules, module, None)
+    with pytest.raises(mv.InputError, match=rf'pip install "mod2vqls\[{extra}\]"'):
+        mv.solve(A, b, backend=name)
+
+
+def test_an_ibm_name_goes_through_the_account_and_runtime_s_sampler(monkeypatch):
+    class Account:
+        def backend(self, name):
+            return {"ibm_test": FakeManilaV2()}[name]
+
+    monkeypatch.setattr("qiskit_ibm_runtime.QiskitRuntimeService", Account)
+    A, b = bits("110/011"), bits("10")
+    result = mv.solve(A, b, method="adaptive", backend="ibm:ibm_test", seed=0)
+    assert np.array_equal(times(A, result.x), b)
+
+
+def test_a_refused_ibm_login_hides_the_token(monkeypatch):
+    def refuse():
+        raise ValueError("invalid key sesame-27")
+
+    monkeypatch.setenv("QISKIT_IBM_TOKEN", "sesame-27")
+    monkeypatch.setattr("qiskit_ibm_runtime.QiskitRuntimeService", refuse)
+    with pytest.raises(mv.BackendError, match=r"could not log in.*invalid key \[hidden\]"):
+        mv.solve(A, b, backend="ibm:ibm_test")
