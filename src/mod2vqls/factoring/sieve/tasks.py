@@ -7,10 +7,11 @@ from math import inf, log2
 import numpy as np
 
 from mod2vqls.factoring.sieve.base import FactorBase, build_base
-from mod2vqls.factoring.sieve.family import Tables, sieve_family
+from mod2vqls.factoring.sieve.family import sieve_family
 from mod2vqls.factoring.sieve.parameters import BLOCK, choose_parameters
 from mod2vqls.factoring.sieve.polynomials import Family, choose_family
 from mod2vqls.factoring.sieve.relations import Batch
+from mod2vqls.factoring.sieve.tables import Tables
 from mod2vqls.support.interrupts import plain_interrupts
 from mod2vqls.support.types import Indices
 
