@@ -1,11 +1,23 @@
 """Compile kernels with Numba, cached on disk wherever that is possible."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from typing import Any, TypeVar, cast
 
 import numba
+from numba.core.caching import FunctionCache
+
+from mod2vqls.support.sources import fingerprint
 
 _F = TypeVar("_F", bound=Callable[..., Any])
+
+
+class _Cache(FunctionCache):  # type: ignore[misc]
+    """Numba's own cache notices edits to a kernel's file only, and not to what it inlines."""
+
+    def _index_key(self, signature: Any, codegen: Any) -> tuple[Any, ...]:
+        sources = fingerprint(self._py_func.__code__.co_filename)
+        return (*super()._index_key(signature, codegen), sources)
 
 
 def compiled(function: _F) -> _F:
@@ -13,14 +25,12 @@ def compiled(function: _F) -> _F:
 
     Numba caches beside the source, or in the user's cache folder when the package is read-only.
     It keys each entry by the CPU's name and features, so code built for one CPU is never loaded
-    on another. It notices edits to the kernel's own file only: after changing a function that
-    other files' kernels call, delete the `__pycache__` folders.
+    on another.
     """
-    options = {"nogil": True, "error_model": "numpy"}
-    try:
-        return cast("_F", numba.njit(cache=True, **options)(function))
-    except RuntimeError:  # No folder is writable: compile in every process.
-        return cast("_F", numba.njit(**options)(function))
+    kernel = numba.njit(nogil=True, error_model="numpy")(function)
+    with suppress(RuntimeError):  # No folder is writable: compile in every process.
+        kernel._cache = _Cache(function)
+    return cast("_F", kernel)
 
 
 def inlined(function: _F) -> _F:
