@@ -4,12 +4,15 @@ The names in `__all__`, here and in `circuits`, `theory` and `study`, are the pu
 Each is imported on first use, so that `mod2vqls --help` does not wait for NumPy.
 """
 
-from importlib import import_module
 from typing import TYPE_CHECKING
+
+from mod2vqls.support.lazy import on_first_use
+from mod2vqls.support.moved import forward_old_names
 
 if TYPE_CHECKING:
     from mod2vqls import circuits, study, theory
-    from mod2vqls.api.solving import inverse, kernel, rank, solve
+    from mod2vqls.api.algebra import inverse, rank
+    from mod2vqls.api.solving import kernel, solve
     from mod2vqls.errors import BackendError, InputError, InputWarning, SolverWarning
     from mod2vqls.factoring import Factorization, factor
     from mod2vqls.formats import read, write
@@ -48,25 +51,24 @@ __all__ = [
 ]
 
 _HOMES = {
-    "support.progress": ("Progress",),
-    "api.solving": ("inverse", "kernel", "rank", "solve"),
-    "errors": ("BackendError", "InputError", "InputWarning", "SolverWarning"),
-    "factoring": ("Factorization", "factor"),
-    "formats": ("read", "write"),
-    "methods": ("Adaptive", "Gauss", "Variational", "Wiedemann"),
-    "result": ("Execution", "Result", "Status"),
-    "system": ("System",),
+    "api.algebra": "inverse rank",
+    "api.solving": "kernel solve",
+    "circuits": "",
+    "errors": "BackendError InputError InputWarning SolverWarning",
+    "factoring": "Factorization factor",
+    "formats": "read write",
+    "methods": "Adaptive Gauss Variational Wiedemann",
+    "result": "Execution Result Status",
+    "study": "",
+    "support.progress": "Progress",
+    "system": "System",
+    "theory": "",
 }
 
-if not TYPE_CHECKING:
+forward_old_names()
 
-    def __getattr__(name: str) -> object:
-        for home, names in _HOMES.items():
-            if name in names:
-                return getattr(import_module(f"{__name__}.{home}"), name)
-        if name in __all__:
-            return import_module(f"{__name__}.{name}")
-        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+if not TYPE_CHECKING:
+    __getattr__ = on_first_use(__name__, _HOMES)
 
     def __dir__() -> list[str]:
         return [*__all__, "__version__"]

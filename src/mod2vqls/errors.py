@@ -1,11 +1,6 @@
 """The errors and warnings that the library raises on purpose."""
 
-from __future__ import annotations
-
-from typing import TYPE_CHECKING
-
-if TYPE_CHECKING:
-    from mod2vqls.result import Result
+from typing import Any
 
 
 class InputError(ValueError):
@@ -22,7 +17,7 @@ class BackendError(RuntimeError):
     def __init__(self, message: str, *, job: str | None = None) -> None:
         super().__init__(message if job is None else f"{message} (job {job})")
         self.job = job
-        self.result: Result | None = None
+        self.result: Any = None
 
 
 class InputWarning(UserWarning):

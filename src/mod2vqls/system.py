@@ -6,12 +6,12 @@ from dataclasses import dataclass
 from typing import Any
 
 from mod2vqls.errors import InputError
-from mod2vqls.inputs.coerce import as_matrix, as_vector
+from mod2vqls.inputs.coerce import CheckedSystem, as_matrix, as_vector
 from mod2vqls.support.types import Bits
 
 
 @dataclass(frozen=True, eq=False, init=False)
-class System:
+class System(CheckedSystem):
     """The system Ax = b. It checks its arguments and keeps its own copies, reduced modulo 2.
 
     >>> System([[3, 2, 1], [0, 1, 1]], "10").A.tolist()

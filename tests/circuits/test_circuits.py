@@ -10,7 +10,8 @@ from reference import bits, planted, times
 from scipy.stats import chisquare
 
 import mod2vqls as mv
-from mod2vqls.backends.builtin.simulator import ExactCost, Simulator
+from mod2vqls.backends.builtin.exact import ExactCost
+from mod2vqls.backends.builtin.simulator import Simulator
 from mod2vqls.circuits.ansatz import make_ansatz
 from mod2vqls.circuits.trial import Template, Trial
 from mod2vqls.gf2.bits import unpack

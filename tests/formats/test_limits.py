@@ -13,6 +13,8 @@ import zipfile
 import numpy as np
 import pytest
 
+from mod2vqls.formats import limits
+
 MTX = b"%%MatrixMarket matrix coordinate pattern general\n"
 HUGE = 10**11
 

@@ -107,7 +107,8 @@ def test_both_kernels_give_the_same_answer(monkeypatch):
 def test_a_plainer_cpu_does_not_load_this_one_s_cache():
     mv.rank(planted(np.random.default_rng(0), 600, 600)[0])
     script = (
-        "import numpy as np, mod2vqls as mv; from mod2vqls.gf2.product import gfni, multiply as product;"
+        "import numpy as np, mod2vqls as mv;"
+        "from mod2vqls.gf2.product import gfni, multiply as product;"
         "print(mv.rank(np.tri(600, dtype=bool)), product.kernel_name(), gfni.multiply.signatures)"
     )
     environment = os.environ | {"NUMBA_CPU_NAME": "generic"}

@@ -6,17 +6,16 @@ import scipy.sparse as sp
 from reference import bits, brute_force, planted, proves_inconsistent, rank, strings, times
 
 import mod2vqls as mv
+from mod2vqls.methods.catalogue import METHODS, method_named
 
-VARIATIONAL = {
-    "rotations": "rotations",
-    "brickwork": "brickwork",
-    "local": "local",
+EXHAUSTIVE = [name for name in METHODS if method_named(name)._exhaustive]
+COMPLETE = {name: name for name in ("auto", *EXHAUSTIVE, "classical")}
+VARIATIONAL = {name: name for name in METHODS if name not in EXHAUSTIVE} | {
     "sweep": mv.Variational(optimizer="sweep"),
     "exact": mv.Variational(shots=None),
     "swap": mv.Variational(cost="swap"),
     "spsa": mv.Variational(optimizer="spsa"),
 }
-COMPLETE = {name: name for name in ("auto", "adaptive", "gauss", "wiedemann", "classical")}
 
 
 def over(methods):

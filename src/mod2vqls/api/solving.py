@@ -1,26 +1,14 @@
-"""The public functions."""
+"""Which x solves it: `solve` and `kernel`."""
 
-import math
 import os
-import time
 import warnings
 from collections.abc import Callable
 
-import numpy as np
-
-from mod2vqls.errors import InputError, SolverWarning
-from mod2vqls.gf2.bits import unpack
-from mod2vqls.gf2.dense import elimination
-from mod2vqls.gf2.matrix import Matrix
-from mod2vqls.gf2.sparse.prune import peel
-from mod2vqls.inputs.arguments import check_integer
-from mod2vqls.inputs.matrices import matrix_of, system_of
-from mod2vqls.methods.choice import MethodLike, gauss_seconds
-from mod2vqls.methods.classical.gauss import check_fits
-from mod2vqls.methods.solver import Options, Solver
+from mod2vqls.api.runs import kernel_solver, system_solver
+from mod2vqls.errors import SolverWarning
+from mod2vqls.methods.choice import MethodLike
+from mod2vqls.methods.solver import Options
 from mod2vqls.result import Execution, Result
-from mod2vqls.running.findings import Goal
-from mod2vqls.support.machine import allowed_threads
 from mod2vqls.support.parallel import AnyExecutor
 from mod2vqls.support.progress import Reporter
 from mod2vqls.support.types import Bits, Seed
@@ -85,7 +73,7 @@ def solve(
         journal=journal,
         executor=executor,
     )
-    return _system_solver(A, b, solutions, nonzero, options).solve()
+    return system_solver(A, b, solutions, nonzero, options).solve()
 
 
 def kernel(
@@ -110,7 +98,7 @@ def kernel(
     options = Options(
         method=method, backend=backend, seed=seed, progress=progress, executor=executor
     )
-    solver = _kernel_solver(A, left, count, options)
+    solver = kernel_solver(A, left, count, options)
     result = solver.solve()
     if result.interrupted:
         raise KeyboardInterrupt
@@ -118,55 +106,3 @@ def kernel(
         message = f"there may be more than these {len(result.solutions)} kernel vectors"
         warnings.warn("; ".join([message, *result.notes]), SolverWarning, stacklevel=2)
     return result.solutions
-
-
-def rank(A: object) -> int:
-    """The rank over GF(2), by elimination.
-
-    >>> rank([[1, 1, 0], [0, 1, 1], [1, 0, 1]])
-    2
-    """
-    return _rank(matrix_of(A), "kernel(A, method='wiedemann') finds a sparse matrix's nullity")
-
-
-def inverse(A: object) -> Bits:
-    """The inverse over GF(2), checked. Raises InputError, with the rank, if there is none.
-
-    >>> inverse([[1, 1, 0], [0, 1, 1], [0, 0, 1]]).tolist()
-    [[1, 1, 1], [0, 1, 1], [0, 0, 1]]
-    """
-    matrix = matrix_of(A)
-    size = matrix.rows
-    if size != matrix.cols:
-        raise InputError(f"only a square matrix has an inverse, but A is {size} x {matrix.cols}")
-    check_fits(matrix, 14, "solve for the columns that you need with the method wiedemann")
-    found, rows = elimination.invert(matrix, threads=allowed_threads())
-    if rows is None:
-        raise InputError(f"A is singular, so it has no inverse: its rank is {found}, not {size}")
-    if not np.array_equal(matrix.times(rows), elimination.identity(size)):
-        raise RuntimeError("a computed inverse failed its check")
-    return unpack(rows, size)
-
-
-def _rank(matrix: Matrix, advice: str, most_seconds: float = math.inf) -> int:
-    """Raises InputError, which ends in `advice`, if it would not fit or would take too long."""
-    peeled, core = peel(matrix)
-    check_fits(core, advice=advice)
-    if (seconds := gauss_seconds(core)) > most_seconds:
-        raise InputError(f"elimination would take about {seconds:,.0f} s; {advice}")
-    return peeled + elimination.eliminate(core, threads=allowed_threads()).rank
-
-
-def _system_solver(A: object, b: object, solutions: int, nonzero: bool, options: Options) -> Solver:
-    began = time.perf_counter()
-    count = check_integer("solutions", solutions)
-    solver = Solver(Goal(*system_of(A, b, options.threads), count, bool(nonzero)), options)
-    solver.run.began = began
-    return solver
-
-
-def _kernel_solver(A: object, left: bool, count: int | None, options: Options) -> Solver:
-    count = None if count is None else check_integer("count", count, least=0)
-    matrix = matrix_of(A, options.threads)
-    matrix = matrix.transposed() if left else matrix
-    return Solver(Goal(matrix, np.zeros(matrix.rows, np.uint8), count, independent=True), options)

@@ -13,14 +13,14 @@ from mod2vqls.cli.output.terminal import progress_display
 from mod2vqls.errors import BackendError
 
 if TYPE_CHECKING:
-    from mod2vqls.methods.solver import Options
+    from mod2vqls.api.runs import Options
     from mod2vqls.result import Result
 
 
 @contextmanager
 def running(args: argparse.Namespace, report: Callable[[Result], None]) -> Iterator[Options]:
     """Yield the options that the flags set. If a device fails, `report` gets the run so far."""
-    from mod2vqls.methods.solver import Options
+    from mod2vqls.api.runs import Options
 
     chosen = solver_options(args)
     try:

@@ -4,15 +4,11 @@ import os
 from dataclasses import replace
 from typing import Any
 
-import numpy as np
-
+from mod2vqls.api.runs import Options, kernel_solver
 from mod2vqls.errors import InputError
 from mod2vqls.factoring.errors import NotSplitError
 from mod2vqls.factoring.ledger import Ledger
-from mod2vqls.inputs.matrices import matrix_of
-from mod2vqls.methods.solver import Options, Solver
 from mod2vqls.result import Result
-from mod2vqls.running.findings import Goal
 from mod2vqls.support.text import counted
 
 _SMALL_SIDE = 10
@@ -23,7 +19,7 @@ _ADVICE = "adaptive and classical suit any size"
 class DependencyFinder:
     def __init__(self, options: Options, ledger: Ledger) -> None:
         """Refuse now, not after the sieve, options that would fail on any matrix."""
-        run = _solver([[1, 1]], 1, options).run
+        run = kernel_solver([[1, 1]], False, 1, options).run
         # A remote device has default limits, and these too must cover all the calls.
         self._options = replace(options, max_executions=run.max_executions, max_shots=run.max_shots)
         self._ledger = ledger
@@ -33,7 +29,7 @@ class DependencyFinder:
         ledger, options = self._ledger, self._next_options(A)
         matrix = f"the {A.shape[0]:,} x {A.shape[1]:,} matrix"
         try:
-            solver = _solver(A, count, options)
+            solver = kernel_solver(A, False, count, options)
         except InputError as error:
             raise NotSplitError(f"{options.method_name} cannot take {matrix}: {error}", A) from None
         result = solver.solve()
@@ -74,8 +70,3 @@ class DependencyFinder:
     def _spent(self) -> str:
         ledger = self._ledger
         return f"{counted(ledger.executions, 'execution')} and {counted(ledger.shots, 'shot')}"
-
-
-def _solver(A: object, count: int, options: Options) -> Solver:
-    matrix = matrix_of(A, options.threads)
-    return Solver(Goal(matrix, np.zeros(matrix.rows, np.uint8), count, independent=True), options)

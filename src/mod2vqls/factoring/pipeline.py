@@ -5,6 +5,7 @@ import time
 from math import lcm, prod
 from typing import SupportsIndex
 
+from mod2vqls.api.runs import MethodLike, Options
 from mod2vqls.errors import InputError
 from mod2vqls.factoring.factorization import Factorization
 from mod2vqls.factoring.ledger import Ledger
@@ -12,8 +13,6 @@ from mod2vqls.factoring.number import MOST_DIGITS, as_number, digits
 from mod2vqls.factoring.parts import Parts
 from mod2vqls.factoring.sieve.parameters import MOST_SIEVED_DIGITS
 from mod2vqls.inputs.arguments import as_seed, check_executor, check_resumable
-from mod2vqls.methods.choice import MethodLike
-from mod2vqls.methods.solver import Options
 from mod2vqls.support.parallel import AnyExecutor
 from mod2vqls.support.progress import Reporter
 from mod2vqls.support.types import Seed

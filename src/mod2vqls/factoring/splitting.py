@@ -4,6 +4,7 @@ import os
 from contextlib import ExitStack
 from math import lcm
 
+from mod2vqls.api.runs import Options
 from mod2vqls.factoring.dependencies import DependencyFinder
 from mod2vqls.factoring.errors import NotSplitError
 from mod2vqls.factoring.explanation import Attempt, Working
@@ -14,7 +15,6 @@ from mod2vqls.factoring.sieve.base import build_base
 from mod2vqls.factoring.sieve.collect import Sieve
 from mod2vqls.factoring.sieve.parameters import choose_parameters
 from mod2vqls.factoring.sieve.relations_file import open_relations
-from mod2vqls.methods.solver import Options
 from mod2vqls.support.parallel import AnyExecutor
 from mod2vqls.support.text import counted
 

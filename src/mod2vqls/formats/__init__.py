@@ -3,19 +3,15 @@
 `read` and `write` are imported on first use, so that `--help` can list formats without NumPy.
 """
 
-from importlib import import_module
 from typing import TYPE_CHECKING
+
+from mod2vqls.support.lazy import on_first_use
 
 if TYPE_CHECKING:
     from mod2vqls.formats.reader import read
     from mod2vqls.formats.writer import write
 
 __all__ = ["read", "write"]
-_HOMES = {"read": "reader", "write": "writer"}
 
 if not TYPE_CHECKING:
-
-    def __getattr__(name: str) -> object:
-        if name in __all__:
-            return getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)
-        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    __getattr__ = on_first_use(__name__, {"reader": "read", "writer": "write"})

@@ -21,6 +21,13 @@ _BLOCK = 1 << 16
 _WORDS = {"0": 0, "1": 1, "false": 0, "true": 1}
 
 
+class CheckedSystem:
+    """A matrix and right-hand side that have passed through here: the base of `System`."""
+
+    A: Any
+    b: Bits | None
+
+
 def as_matrix(value: object, name: str = "A") -> Any:
     """A new 2-D uint8 array of 0 and 1, or a new canonical uint8 `csr_array` of ones."""
     if _is_sparse(value):

@@ -4,15 +4,14 @@ import numpy as np
 
 from mod2vqls.errors import InputError
 from mod2vqls.gf2.matrix import Dense, Matrix, Sparse
-from mod2vqls.inputs.coerce import as_matrix, as_vector
+from mod2vqls.inputs.coerce import CheckedSystem, as_matrix, as_vector
 from mod2vqls.support.machine import allowed_threads
 from mod2vqls.support.types import Bits
-from mod2vqls.system import System
 
 
 def matrix_of(A: object, threads: int | None = None) -> Matrix:
     """A private copy of a matrix, or of a System's."""
-    if isinstance(A, System):
+    if isinstance(A, CheckedSystem):
         A = A.A
     # Packing reads only each byte's parity, so these arrays need no pass of their own.
     if type(A) is np.ndarray and A.ndim == 2 and A.dtype in (np.uint8, np.int8, np.bool_):
@@ -27,7 +26,7 @@ def matrix_of(A: object, threads: int | None = None) -> Matrix:
 
 def system_of(A: object, b: object, threads: int | None = None) -> tuple[Matrix, Bits]:
     """The matrix and right-hand side. A given `b` takes the place of a System's own."""
-    if b is None and isinstance(A, System):
+    if b is None and isinstance(A, CheckedSystem):
         b = A.b
     matrix = matrix_of(A, threads)
     if b is None:

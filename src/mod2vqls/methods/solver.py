@@ -18,10 +18,11 @@ from mod2vqls.inputs.arguments import (
     check_resumable,
     sole_writer,
 )
-from mod2vqls.methods.choice import MethodLike, Stage, check_method, is_classical, stages
+from mod2vqls.methods.choice import MethodLike, check_method, is_classical, stages
+from mod2vqls.methods.method import Plan, Stage
 from mod2vqls.result import Execution, Result
 from mod2vqls.running.findings import Goal
-from mod2vqls.running.run import Plan, Run, Stop
+from mod2vqls.running.run import Run, Stop
 from mod2vqls.support.interrupts import plain_interrupts
 from mod2vqls.support.parallel import AnyExecutor
 from mod2vqls.support.progress import Reporter

@@ -6,13 +6,12 @@ import math
 import time
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, NamedTuple, Protocol
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from mod2vqls.backends.base import Backend, Readout
 from mod2vqls.circuits.record import Circuit
-from mod2vqls.errors import SolverWarning
 from mod2vqls.gf2.bits import unpack
 from mod2vqls.result import Execution, Result, Status
 from mod2vqls.running.findings import Findings, Goal
@@ -31,25 +30,6 @@ class Stop(BaseException):
 
 class BudgetSpent(Stop):
     pass
-
-
-class Plan(NamedTuple):
-    """What a method may use when the caller sets no budget."""
-
-    executions: int = 0
-    shots_each: int = 0
-    warning: SolverWarning | None = None
-
-
-class Method(Protocol):
-    @property
-    def name(self) -> str: ...
-
-    def _plan(self, run: Run) -> Plan:
-        """Raise InputError if this method cannot take on the run. Does none of the work."""
-
-    def _solve(self, run: Run) -> None:
-        """Put what is found in `run.findings`."""
 
 
 @dataclass(frozen=True)

@@ -10,12 +10,12 @@ from typing import Any
 import numpy as np
 
 from mod2vqls import theory
-from mod2vqls.api import solving
+from mod2vqls.api import algebra, solving
+from mod2vqls.api.runs import MethodLike
 from mod2vqls.backends import open_backend
 from mod2vqls.errors import InputError, SolverWarning
 from mod2vqls.inputs.coerce import as_vector
 from mod2vqls.methods import Adaptive, Gauss, Variational, Wiedemann
-from mod2vqls.methods.choice import MethodLike
 from mod2vqls.result import Result
 from mod2vqls.study import instances
 from mod2vqls.study.rows import Case, Outcome, Row
@@ -60,7 +60,7 @@ def perform(settings: Settings, case: Case) -> Row:
         case, np.random.default_rng(_seed(settings.seed, case.matrix, case.n, case.repeat))
     )
     b, seed = instances.image(A, x), _seed(settings.seed, *astuple(case))
-    refused = Outcome(seed=seed, rows=len(b), cols=len(x), rank=solving.rank(A), status="refused")
+    refused = Outcome(seed=seed, rows=len(b), cols=len(x), rank=algebra.rank(A), status="refused")
     noise, method = settings.study == "noise", _method(case, settings)
     backend = None if case.method in _NO_BACKEND else settings.backend
     if noise:

@@ -57,11 +57,8 @@ def run(args: argparse.Namespace) -> int:
 
 
 def _chosen_circuit(system: System, args: argparse.Namespace) -> tuple[QuantumCircuit, str]:
-    from mod2vqls import circuits
-    from mod2vqls.api.solving import _system_solver
-    from mod2vqls.methods import Adaptive, Variational
-    from mod2vqls.methods.preview import probe_of
-    from mod2vqls.methods.solver import Options
+    from mod2vqls import Adaptive, Variational, circuits
+    from mod2vqls.api.runs import Options, first_circuit, probe_of, system_solver
 
     if args.matvec:
         return circuits.matvec(system), "the matrix-vector block"
@@ -71,7 +68,7 @@ def _chosen_circuit(system: System, args: argparse.Namespace) -> tuple[QuantumCi
     b = [0] * system.A.shape[0] if system.b is None else system.b
     with progress_display() as progress:
         options = replace(options, backend=options.backend or "builtin", progress=progress)
-        solver = _system_solver(system, b, 1, False, options)
+        solver = system_solver(system, b, 1, False, options)
         method = solver.stages[0][0].method
         if not isinstance(method, Variational | Adaptive):
             raise InputError(f"the method {options.method_name} is classical: it has no circuit")
@@ -81,7 +78,7 @@ def _chosen_circuit(system: System, args: argparse.Namespace) -> tuple[QuantumCi
         if args.probe is not None:
             raise InputError(f"--probe does not apply to the method {method.name}")
         if isinstance(method, Variational) and (args.start or system.b is None):
-            return method._first_trial(solver.run).build(), f"{method.name}, the first circuit"
+            return first_circuit(solver), f"{method.name}, the first circuit"
         result = solver.solve()
     for line in result.notes:
         note(f"note: {line}")

@@ -18,7 +18,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> int:
     system = read_input(args)
 
-    from mod2vqls.api.solving import _rank
+    from mod2vqls.api.algebra import rank_within
     from mod2vqls.circuits.block import block_depth
     from mod2vqls.inputs.matrices import matrix_of
 
@@ -26,7 +26,7 @@ def run(args: argparse.Namespace) -> int:
     rows, cols, ones = matrix.rows, matrix.cols, matrix.nonzeros
     rank, depth = None, block_depth(matrix)
     try:
-        rank = _rank(matrix, "`kernel --method wiedemann` gives the nullity", _RANK_SECONDS)
+        rank = rank_within(matrix, "`kernel --method wiedemann` gives the nullity", _RANK_SECONDS)
     except InputError as error:
         note(f"note: no rank: {error}")
     if args.json:

@@ -32,10 +32,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> int:
     system = read_input(args)
 
-    from mod2vqls.api.solving import _kernel_solver
+    from mod2vqls.api.runs import kernel_solver
 
     with running(args, lambda so_far: _report(so_far, system, args, complete=False)) as options:
-        solver = _kernel_solver(system, args.left, args.count, options)
+        solver = kernel_solver(system, args.left, args.count, options)
         result = solver.solve()
     complete = solver.run.findings.complete
     _report(result, system, args, complete=complete)

@@ -17,7 +17,7 @@ from mod2vqls.errors import InputError
 from mod2vqls.support.figures import PICTURE_SUFFIXES
 
 if TYPE_CHECKING:
-    from mod2vqls.methods.preview import Preview
+    from mod2vqls.api.runs import Preview
     from mod2vqls.result import Result
     from mod2vqls.system import System
 
@@ -50,11 +50,10 @@ def run(args: argparse.Namespace) -> int:
         check_writable(args.plot)
     system = _read_with_b(args)
 
-    from mod2vqls.api.solving import _system_solver
-    from mod2vqls.methods.preview import preview
+    from mod2vqls.api.runs import preview, system_solver
 
     with running(args, lambda so_far: _report(so_far, system, args)) as options:
-        solver = _system_solver(system, None, args.solutions, args.nonzero, options)
+        solver = system_solver(system, None, args.solutions, args.nonzero, options)
         if args.dry_run:
             return _print_preview(preview(solver), args)
         result = solver.solve()

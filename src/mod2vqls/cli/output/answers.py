@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from textwrap import wrap
 from typing import TYPE_CHECKING, Any
 
+from mod2vqls.methods.catalogue import classical_names
 from mod2vqls.support.text import bit_string, counted, plain
 
 if TYPE_CHECKING:
@@ -40,7 +41,7 @@ def for_a_person(result: Result, system: System) -> Iterator[str]:
 
 def what_it_cost(result: Result) -> Iterator[str]:
     state = {None: "", True: ", converged", False: ", not converged"}[result.converged]
-    kind = "classical" if result.method in ("gauss", "wiedemann") else "quantum"
+    kind = "classical" if result.method in classical_names() else "quantum"
     yield f"method: {result.method} ({kind}{state}), seed {result.seed}"
     parts = []
     if result.executions:

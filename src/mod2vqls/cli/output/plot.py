@@ -6,6 +6,7 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator
 
+from mod2vqls.errors import InputError
 from mod2vqls.inputs.coerce import as_vector
 from mod2vqls.inputs.matrices import system_of
 from mod2vqls.result import Result
@@ -51,7 +52,7 @@ def _draw_history(axes: Any, result: Result) -> None:
 
 
 def _draw_outcomes(axes: Any, result: Result, system: System) -> None:
-    counts = {} if result._final is None or result.certificate is not None else result.counts()
+    counts = _final_counts(result)
     if not counts:
         found = [_label(bit_string(x)) for x in result.solutions[:_BARS]] or ["none"]
         axes.text(0.5, 0.5, "\n".join(found), ha="center", va="center", family="monospace")
@@ -71,6 +72,13 @@ def _draw_outcomes(axes: Any, result: Result, system: System) -> None:
     handles = [Patch(color=_COLOURS[key], label=label) for key, label in labels.items()]
     axes.set_xlim(0, 1.5 * max(counts[x] for x in shown))
     axes.legend(handles=handles, loc="lower right")
+
+
+def _final_counts(result: Result) -> dict[str, int]:
+    try:
+        return result.counts() if result.certificate is None else {}
+    except InputError:  # No circuit ran to the end.
+        return {}
 
 
 def _label(bits: str) -> str:

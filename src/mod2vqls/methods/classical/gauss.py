@@ -3,14 +3,16 @@
 from dataclasses import dataclass
 
 from mod2vqls.gf2.dense import elimination
+from mod2vqls.gf2.dense.costs import elimination_seconds
 from mod2vqls.gf2.matrix import Matrix
 from mod2vqls.inputs.arguments import check_integer, check_memory
-from mod2vqls.running.run import Plan, Run
+from mod2vqls.methods.method import ClassicalMethod, Plan
+from mod2vqls.running.run import Run
 from mod2vqls.support.machine import allowed_threads
 
 
 @dataclass(frozen=True, kw_only=True)
-class Gauss:
+class Gauss(ClassicalMethod):
     """Bit-packed elimination. Pick it whenever rows x columns / 8 bytes fit in memory."""
 
     threads: int | None = None
@@ -28,6 +30,9 @@ class Gauss:
     def _plan(self, run: Run) -> Plan:
         check_fits(run.goal.matrix)
         return Plan()
+
+    def _seconds(self, run: Run) -> float:
+        return elimination_seconds(run.goal.matrix.rows, run.goal.matrix.cols)
 
     def _solve(self, run: Run) -> None:
         goal, findings, threads = run.goal, run.findings, self.threads or allowed_threads()

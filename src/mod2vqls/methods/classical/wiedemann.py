@@ -14,16 +14,18 @@ from mod2vqls.gf2.wiedemann import search
 from mod2vqls.gf2.wiedemann.checkpoint import Checkpoint, CheckpointError
 from mod2vqls.gf2.wiedemann.sampler import Sampler
 from mod2vqls.inputs.arguments import check_integer, check_memory, check_resumable
-from mod2vqls.running.run import Plan, Run, Stop
+from mod2vqls.methods.method import ClassicalMethod, Plan
+from mod2vqls.running.run import Run, Stop
 from mod2vqls.support.parallel import cores_for
 
 _BLOCKS = (64, 128, 256, 512)
+_LEAST_SECONDS = 0.3
 _SMALL = 2000
 """Below this size the narrowest block wins, and one sequence in one thread is enough."""
 
 
 @dataclass(frozen=True, kw_only=True)
-class Wiedemann:
+class Wiedemann(ClassicalMethod):
     """Coppersmith's block Wiedemann algorithm. Pick it for sparse matrices past 30,000 columns."""
 
     block: int | None = None
@@ -36,6 +38,8 @@ class Wiedemann:
     """The time between saves."""
     threads: int | None = None
     """As in `Gauss`; with a local pool of workers, as many as it has."""
+
+    _may_miss = True
 
     def __post_init__(self) -> None:
         if self.block is not None and check_integer("block", self.block) not in _BLOCKS:
@@ -66,6 +70,14 @@ class Wiedemann:
         if self.checkpoint is not None:
             check_resumable("checkpoint", self.checkpoint)
         return Plan()
+
+    def _seconds(self, run: Run) -> float:
+        goal, matrix = run.goal, run.goal.matrix
+        # A whole basis takes a round for every few hundred vectors.
+        rounds = 1 + (goal.count or abs(matrix.cols - matrix.rows)) // 256 * goal.independent
+        rank = min(matrix.rows, matrix.cols)
+        each = (rank + 2000) * ((matrix.nonzeros + 10 * matrix.cols) * 1.2e-11 + rank * 2e-10)
+        return max(_LEAST_SECONDS, rounds * each)
 
     def _solve(self, run: Run) -> None:
         matrix = run.goal.matrix

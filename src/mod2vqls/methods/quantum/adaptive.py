@@ -6,20 +6,21 @@ controller. It is no quantum speed-up.
 
 import math
 from bisect import bisect_left
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from mod2vqls.backends.base import Readout
+from mod2vqls.backends.base import Backend, Readout
 from mod2vqls.circuits.adaptive import Probe, Superposition
 from mod2vqls.circuits.network import Network
 from mod2vqls.circuits.record import Circuit
 from mod2vqls.errors import InputError
 from mod2vqls.gf2.bits import filled
 from mod2vqls.inputs.arguments import check_integer, check_memory
+from mod2vqls.methods.method import Plan, QuantumMethod
 from mod2vqls.methods.quantum.voting import leads, vote
 from mod2vqls.running.findings import Findings, Goal
-from mod2vqls.running.run import Final, Plan, Run, Stop
+from mod2vqls.running.run import Final, Run, Stop
 from mod2vqls.support.types import Bits
 
 _VOTING_SHOTS = 32
@@ -29,7 +30,7 @@ _FRUITLESS_SAMPLES = 8
 
 
 @dataclass(frozen=True, kw_only=True)
-class Adaptive:
+class Adaptive(QuantumMethod):
     """Pick it to solve any system on a quantum back end.
 
     Without noise it takes at most m + 1 executions of one shot each, and it ends with a uniformly
@@ -66,6 +67,9 @@ class Adaptive:
         if goal.count != 1 or goal.bars_zero:
             most = max(most, _MOST_SAMPLE_SHOTS)
         return Plan(executions, min(most, traits.most_shots))
+
+    def _rehearse(self, run: Run, simulator: Backend) -> None:
+        QuantumMethod._rehearse(replace(self, shots=None), run, simulator)
 
     def _solve(self, run: Run) -> None:
         run.expected = len(run.history) + run.goal.matrix.rows + 1

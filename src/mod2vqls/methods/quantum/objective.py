@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from mod2vqls.backends.base import Readout
-from mod2vqls.backends.builtin.simulator import ExactCost
+from mod2vqls.backends.builtin.exact import ExactCost
 from mod2vqls.circuits.record import Circuit
 from mod2vqls.circuits.trial import Template, Trial
 from mod2vqls.gf2.bits import filled

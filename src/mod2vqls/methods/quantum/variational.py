@@ -12,15 +12,17 @@ from typing import TYPE_CHECKING, Literal
 
 import numpy as np
 
-from mod2vqls.backends.builtin.simulator import ExactCost
+from mod2vqls.backends.base import Backend
+from mod2vqls.backends.builtin.exact import ExactCost
 from mod2vqls.circuits.ansatz import check_ansatz, make_ansatz
 from mod2vqls.circuits.trial import Template, Trial
 from mod2vqls.errors import InputError, SolverWarning
 from mod2vqls.inputs.arguments import as_angles, check_choice, check_integer, check_memory
+from mod2vqls.methods.method import Plan, QuantumMethod
 from mod2vqls.methods.quantum import local, optimizers
 from mod2vqls.methods.quantum.objective import Finished, Objective, Restart
 from mod2vqls.methods.quantum.sweep import sweep
-from mod2vqls.running.run import Plan, Run
+from mod2vqls.running.run import Run
 from mod2vqls.support.types import Floats
 
 if TYPE_CHECKING:
@@ -37,7 +39,7 @@ _DENSE_ROW = 7
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class Variational:
+class Variational(QuantumMethod):
     """The paper's method. Pick it to study Mod2VQLS; with the global cost it stalls past rank 12.
 
     With `cost="local"` it reaches large systems that are sparse and underdetermined.
@@ -65,6 +67,8 @@ class Variational:
     """The most restarts; by default as many as the budget allows."""
     initial: Sequence[float] | Floats | None = None
     """The first angles; by default pi/2, and 0 in the bricks."""
+
+    _exhaustive = False
 
     def __post_init__(self) -> None:
         check_ansatz(self.ansatz, self.layers, self.brick)
@@ -145,6 +149,9 @@ class Variational:
         ):
             check_memory(64 * size**2, f"{self._optimizer} on {size:,} angles", "try spsa or local")
         return Plan(executions, shots or _PAPER_SHOTS, self._stall_warning(run))
+
+    def _rehearse(self, run: Run, simulator: Backend) -> None:
+        simulator.size(self._first_trial(run))
 
     def _stall_warning(self, run: Run) -> SolverWarning | None:
         matrix, shots = run.goal.matrix, self._shots

@@ -1,0 +1,19 @@
+"""The flags that choose a back end and a budget."""
+
+import argparse
+from typing import Any
+
+
+def add_device_arguments(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument_group("back end and budget").add_argument
+    add("--backend", metavar="NAME", help="builtin, aer, fake:NAME, ibm:NAME or ionq:NAME")
+    add("--max-executions", type=int, metavar="N", help="the most circuits to run")
+    add("--max-shots", type=int, metavar="N", help="the most shots in all")
+    add("--max-wait", type=float, metavar="SECONDS", help="the most time to wait for jobs")
+    add("--journal", metavar="FILE", help="keep all measured bits here, and replay them")
+
+
+def device_options(args: argparse.Namespace) -> dict[str, Any]:
+    """The keywords of `solve` that these flags set."""
+    names = "backend", "max_executions", "max_shots", "max_wait", "journal"
+    return {name: getattr(args, name) for name in names}

@@ -1,0 +1,13 @@
+"""A rough model of one core's time, fitted to the figures in docs/performance.md."""
+
+from mod2vqls.gf2.product.multiply import kernel_name
+
+
+def bit_operations(rows: int, cols: int) -> float:
+    short, long = sorted((rows, cols))
+    return short**2 * (long - short / 3) / 2
+
+
+def elimination_seconds(rows: int, cols: int) -> float:
+    rate = 9e12 if kernel_name() == "gfni" else 3e12
+    return bit_operations(rows, cols) / rate + rows * cols * 1e-10
