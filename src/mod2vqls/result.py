@@ -43,10 +43,12 @@ class Execution:
     two_qubit_gates: int
 
 
-class _Final(Protocol):
-    """The circuit that a quantum run ended on, and what it measured."""
-
+class _Buildable(Protocol):
     def build(self) -> QuantumCircuit: ...
+
+
+class _Final(_Buildable, Protocol):
+    """The circuit that a quantum run ended on, and what it measured."""
 
     def inputs(self) -> Bits: ...
 
@@ -85,6 +87,7 @@ class Result:
     parameters: Floats | None = field(repr=False)
     """Variational methods: the angles of the final circuit, which had the lowest cost."""
     _final: _Final | None = field(repr=False)
+    _sent: _Buildable | None = field(default=None, repr=False)
 
     @property
     def x(self) -> Bits | None:
@@ -94,6 +97,12 @@ class Result:
     def circuit(self) -> QuantumCircuit:
         """The final circuit, bound, and measured into the registers `xs` and `ys`."""
         return self._ended_on().build()
+
+    def sent_circuit(self) -> QuantumCircuit:
+        """The last circuit as the back end received it: simplified, transpiled and bound."""
+        if self._sent is None:
+            raise InputError(f"this {self.method} result holds no circuit that was sent")
+        return self._sent.build()
 
     def counts(self) -> dict[str, int]:
         """What the final circuit measured in `xs`, most frequent first. Raw: not all solve."""

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple, Protocol
 
-from mod2vqls.circuits.record import Circuit
+from mod2vqls.circuits.record import Buildable, Circuit
 from mod2vqls.support.types import Words
 
 
@@ -45,6 +45,9 @@ class Backend(Protocol):
 
     def size(self, circuit: Circuit) -> Size:
         """The circuit as it would run here."""
+
+    def as_sent(self, circuit: Circuit) -> Buildable:
+        """The circuit as this back end receives it. The value can be pickled."""
 
     def run(self, circuits: Sequence[Circuit], shots: int, seed: int) -> list[Readout]:
         """Run a batch as one job. Its circuits differ only in their parameters."""

@@ -22,6 +22,10 @@ class DeviceForm(NamedTuple):
     """Which of the record's bits each classical bit is. The others read 0."""
 
 
+class Buildable(Protocol):
+    def build(self) -> QuantumCircuit: ...
+
+
 class Circuit(Protocol):
     @property
     def qubits(self) -> int: ...

@@ -72,6 +72,7 @@ class Run:
         self.notes: list[str] = []
         self.shots = self.products = 0
         self.interrupted = False
+        self._latest: Circuit | None = None
         self._callback = callback
         self.begin("", 0)
 
@@ -105,7 +106,7 @@ class Run:
         affordable = circuits[: self.affordable(shots)]
         if affordable:
             readouts = self.backend.run(affordable, shots, int(self._job_seeds.random_raw()) >> 2)
-            before = len(self.history)
+            before, self._latest = len(self.history), affordable[-1]
             # The whole job is paid for, so it is all recorded before a callback can stop the run.
             for circuit, readout in zip(affordable, readouts, strict=True):
                 self._append(readout, shots, score(circuit, readout))
@@ -148,6 +149,7 @@ class Run:
             history=tuple(self.history),
             parameters=self.parameters,
             _final=self.final,
+            _sent=None if self._latest is None else self.backend.as_sent(self._latest),
         )
 
     def _append(self, size: Readout | Circuit, shots: int, cost: float | None) -> None:

@@ -12,7 +12,7 @@ from mod2vqls.backends.base import Readout, Size, Traits
 from mod2vqls.backends.builtin import sampling, statevector
 from mod2vqls.circuits.adaptive import Probe, Superposition
 from mod2vqls.circuits.ansatz import Rotations
-from mod2vqls.circuits.record import Circuit
+from mod2vqls.circuits.record import Buildable, Circuit
 from mod2vqls.circuits.trial import Trial
 from mod2vqls.gf2.bits import aligned_zeros, filled, pack, unpack, word_count
 from mod2vqls.inputs.arguments import check_memory
@@ -41,6 +41,9 @@ class Simulator:
 
     def size(self, circuit: Circuit) -> Size:
         return Size(circuit.qubits, circuit.build().depth(), circuit.two_qubit_gates)
+
+    def as_sent(self, circuit: Circuit) -> Buildable:
+        return circuit
 
     def run(self, circuits: Sequence[Circuit], shots: int, seed: int) -> list[Readout]:
         blocks = (self._measure(circuit, shots, seed + k) for k, circuit in enumerate(circuits))

@@ -6,7 +6,7 @@ import warnings
 from collections.abc import Callable, Sequence
 from concurrent.futures import Future
 from functools import cached_property
-from typing import Any, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 from qiskit import QuantumCircuit
@@ -15,11 +15,11 @@ from qiskit.transpiler import TranspilerError
 from mod2vqls.backends.base import Readout, Size
 from mod2vqls.backends.devices.failures import EmptyReply, describe
 from mod2vqls.backends.devices.service import Service
-from mod2vqls.circuits.record import Circuit, DeviceForm
+from mod2vqls.circuits.record import Buildable, Circuit, DeviceForm
 from mod2vqls.circuits.trial import Trial
 from mod2vqls.errors import BackendError, InputError, SolverWarning
 from mod2vqls.gf2.bits import pack, word_count
-from mod2vqls.support.types import Bits
+from mod2vqls.support.types import Bits, Floats
 
 _T = TypeVar("_T")
 _CANCEL_SECONDS = 5.0
@@ -27,6 +27,14 @@ _CANCEL_SECONDS = 5.0
 
 class _OutOfTime(Exception):
     pass
+
+
+class _Sent(NamedTuple):
+    circuit: QuantumCircuit
+    values: Floats
+
+    def build(self) -> QuantumCircuit:
+        return self.circuit.assign_parameters(self.values)
 
 
 class Device:
@@ -50,6 +58,11 @@ class Device:
 
     def size(self, circuit: Circuit) -> Size:
         return self._compile(circuit.for_device().circuit)[1]
+
+    def as_sent(self, circuit: Circuit) -> Buildable:
+        form = circuit.for_device()
+        compiled = self._compile(form.circuit)[0]
+        return _Sent(compiled, form.values[_surviving(form, compiled)])
 
     def run(self, circuits: Sequence[Circuit], shots: int, seed: int) -> list[Readout]:
         step = self._service.points_per_job(shots)
@@ -101,7 +114,7 @@ class Device:
                 forms
             )
         compiled, size = self._compile(form.circuit)
-        kept = [k for k, p in enumerate(form.circuit.parameters) if p in compiled.parameters]
+        kept = _surviving(form, compiled)
         points = [each.values[kept] for each in forms]
         try:
             if job is None:
@@ -192,6 +205,11 @@ def _within(seconds: float, call: Callable[[], _T]) -> _T:
     if not outcome.done():
         raise _OutOfTime
     return outcome.result()
+
+
+def _surviving(form: DeviceForm, compiled: QuantumCircuit) -> list[int]:
+    """Which of the form's parameters the transpiler kept."""
+    return [k for k, p in enumerate(form.circuit.parameters) if p in compiled.parameters]
 
 
 def _id_of(job: Any) -> str | None:

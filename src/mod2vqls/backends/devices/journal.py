@@ -16,7 +16,7 @@ from typing import Any
 import numpy as np
 
 from mod2vqls.backends.base import Backend, Readout, Size
-from mod2vqls.circuits.record import Circuit
+from mod2vqls.circuits.record import Buildable, Circuit
 from mod2vqls.errors import InputError, SolverWarning
 from mod2vqls.gf2.bits import pack, unpack
 from mod2vqls.support.digest import digest
@@ -64,6 +64,9 @@ class Journal:
 
     def size(self, circuit: Circuit) -> Size:
         return self._backend.size(circuit)
+
+    def as_sent(self, circuit: Circuit) -> Buildable:
+        return self._backend.as_sent(circuit)
 
     def run(self, circuits: Sequence[Circuit], shots: int, seed: int) -> list[Readout]:
         keys = [digest(shots, *circuit.identity())[:24] for circuit in circuits]

@@ -4,20 +4,19 @@ from __future__ import annotations
 
 import argparse
 import json
-from dataclasses import asdict
 from typing import TYPE_CHECKING
 
 from mod2vqls.cli.flags.input import add_input_arguments, read_input
 from mod2vqls.cli.flags.method import add_method_arguments
 from mod2vqls.cli.flags.workers import add_worker_arguments
 from mod2vqls.cli.output import answers
+from mod2vqls.cli.output.preview import print_preview
 from mod2vqls.cli.output.terminal import Exit, note
 from mod2vqls.cli.running import running
 from mod2vqls.errors import InputError
 from mod2vqls.support.figures import PICTURE_SUFFIXES
 
 if TYPE_CHECKING:
-    from mod2vqls.api.runs import Preview
     from mod2vqls.result import Result
     from mod2vqls.system import System
 
@@ -55,7 +54,7 @@ def run(args: argparse.Namespace) -> int:
     with running(args, lambda so_far: _report(so_far, system, args)) as options:
         solver = system_solver(system, None, args.solutions, args.nonzero, options)
         if args.dry_run:
-            return _print_preview(preview(solver), args)
+            return print_preview(preview(solver), args)
         result = solver.solve()
     _report(result, system, args)
     return _EXITS[result.status]
@@ -83,16 +82,3 @@ def _report(result: Result, system: System, args: argparse.Namespace) -> None:
         from mod2vqls.cli.output.plot import plot_run
 
         plot_run(result, system, args.plot)
-
-
-def _print_preview(plan: Preview, args: argparse.Namespace) -> int:
-    if args.json:
-        print(json.dumps(asdict(plan)))
-        return Exit.OK
-    print(f"dry run of {plan.method} on {plan.backend}: no job was sent")
-    print(
-        f"largest circuit, as it would run: {plan.qubits:,} qubits, depth {plan.depth:,}, "
-        f"{plan.two_qubit_gates:,} two-qubit gates"
-    )
-    print(f"at most: {plan.max_executions:,} executions, {plan.max_shots:,} shots")
-    return Exit.OK

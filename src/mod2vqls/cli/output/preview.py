@@ -1,0 +1,26 @@
+"""What `--dry-run` prints."""
+
+from __future__ import annotations
+
+import argparse
+import json
+from dataclasses import asdict
+from typing import TYPE_CHECKING
+
+from mod2vqls.cli.output.terminal import Exit
+
+if TYPE_CHECKING:
+    from mod2vqls.api.runs import Preview
+
+
+def print_preview(plan: Preview, args: argparse.Namespace) -> int:
+    if args.json:
+        print(json.dumps(asdict(plan)))
+        return Exit.OK
+    print(f"dry run of {plan.method} on {plan.backend}: no job was sent")
+    print(
+        f"largest circuit, as it would run: {plan.qubits:,} qubits, depth {plan.depth:,}, "
+        f"{plan.two_qubit_gates:,} two-qubit gates"
+    )
+    print(f"at most: {plan.max_executions:,} executions, {plan.max_shots:,} shots")
+    return Exit.OK
