@@ -6,11 +6,12 @@ import os
 import sys
 import warnings
 from collections.abc import Sequence
+from contextlib import suppress
 from importlib import import_module
 from typing import NoReturn
 
 import mod2vqls
-from mod2vqls.cli.output.terminal import Exit, note
+from mod2vqls.cli.output.terminal import Exit, compilation_notice, note
 from mod2vqls.errors import BackendError, InputError, InputWarning, SolverWarning
 from mod2vqls.support.interrupts import plain_interrupts
 
@@ -42,7 +43,7 @@ def script() -> int:
 def main(argv: Sequence[str] | None = None) -> int:
     """Run one command and return its exit code."""
     try:
-        with warnings.catch_warnings(), plain_interrupts():
+        with warnings.catch_warnings(), plain_interrupts(), compilation_notice():
             warnings.simplefilter("default", InputWarning)
             warnings.simplefilter("default", SolverWarning)
             warnings.showwarning = lambda message, *_, **__: note(f"warning: {message}")
@@ -53,12 +54,10 @@ def main(argv: Sequence[str] | None = None) -> int:
     except BackendError as error:
         return _fail(str(error), Exit.FAILURE)
     except BrokenPipeError:
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        _drop_output()
         return Exit.FAILURE
     except OSError as error:
-        if error.filename is None:
-            return _fail(str(error), Exit.FAILURE)
-        return _fail(f"{error.filename}: {error.strerror}", Exit.BAD_INPUT)
+        return _failed_file(error)
     except KeyboardInterrupt:
         note("interrupted")
         return Exit.INTERRUPTED
@@ -93,6 +92,25 @@ def _run(argv: list[str]) -> int:
     except SystemExit:  # --help and --version have printed.
         return Exit.OK
     return int(args.run(args))
+
+
+def _failed_file(error: OSError) -> int:
+    from mod2vqls.support.files import WRITE_FAILURES
+
+    unwritten = error.errno in WRITE_FAILURES
+    if error.filename is not None:
+        code = Exit.FAILURE if unwritten else Exit.BAD_INPUT
+        return _fail(f"{error.filename}: {error.strerror}", code)
+    if unwritten:  # Every file that we open ourselves is named in its errors.
+        _drop_output()
+        return _fail(f"standard output: {error.strerror}", Exit.FAILURE)
+    return _fail(str(error), Exit.FAILURE)
+
+
+def _drop_output() -> None:
+    """Keep Python from failing again when it flushes at exit."""
+    with suppress(OSError):
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
 
 
 def _fail(message: str, code: Exit) -> int:

@@ -2,16 +2,16 @@
 
 import os
 import secrets
-from collections.abc import Collection, Iterator
+import stat
+from collections.abc import Collection, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from numbers import Integral
 
 import numpy as np
 
 from mod2vqls.errors import InputError
-from mod2vqls.support.machine import memory_bytes
+from mod2vqls.support.machine import check_memory as check_memory
 from mod2vqls.support.parallel import is_executor
-from mod2vqls.support.text import byte_size
 from mod2vqls.support.types import Floats, Seed
 
 
@@ -37,15 +37,6 @@ def check_executor(executor: object) -> None:
         )
 
 
-def check_memory(size: float, what: str, advice: str) -> None:
-    """Refuse, before allocating, work that needs `size` bytes and would not fit."""
-    if size > 0.8 * memory_bytes():
-        raise InputError(
-            f"{what} needs {byte_size(size)} of memory, but there is "
-            f"{byte_size(memory_bytes())}; {advice}"
-        )
-
-
 def check_writable(path: str | os.PathLike[str]) -> None:
     """Refuse an output path before the work whose result it is to hold."""
     if not os.fspath(path):
@@ -57,6 +48,35 @@ def check_writable(path: str | os.PathLike[str]) -> None:
         raise InputError(f"cannot write {os.fspath(path)}: its folder does not exist")
     if not os.access(path if os.path.exists(path) else folder, os.W_OK):
         raise InputError(f"cannot write {os.fspath(path)}: permission denied")
+
+
+def check_outputs(
+    outputs: Mapping[str, str | os.PathLike[str] | None],
+    inputs: Mapping[str, str | os.PathLike[str] | None],
+) -> None:
+    """Refuse an output that is, by any path or link, an input or another output.
+
+    The keys name the arguments. '-' is standard input or output, and None is no file.
+    """
+    taken = {_identity(path, stream=0): name for name, path in inputs.items()}
+    for name, path in outputs.items():
+        if (identity := _identity(path, stream=1)) is not None and identity in taken:
+            raise InputError(
+                f"{name} and {taken[identity]} must name different files: "
+                f"writing {path} would replace it"
+            )
+        taken[identity] = name
+
+
+def _identity(path: str | os.PathLike[str] | None, stream: int) -> object:
+    """Equal for two names of one file; None for what holds no data, such as a pipe."""
+    if path is None:
+        return None
+    try:
+        status = os.stat(stream if path == "-" else path)
+    except OSError:
+        return None if path == "-" else os.path.normcase(os.path.realpath(path))
+    return (status.st_dev, status.st_ino) if stat.S_ISREG(status.st_mode) else None
 
 
 def check_resumable(name: str, path: object) -> None:
@@ -74,6 +94,8 @@ def sole_writer(path: str | os.PathLike[str]) -> Iterator[None]:
     from filelock import FileLock, Timeout
 
     lock = f"{os.path.realpath(path)}.lock"
+    if os.path.isfile(lock) and os.path.getsize(lock):  # Ours are empty.
+        raise InputError(f"{lock} is in the way of the lock on {os.fspath(path)}; rename it")
     try:
         held = FileLock(lock).acquire(blocking=False)
     except Timeout:

@@ -11,7 +11,7 @@ from filelock import FileLock, Timeout
 
 from mod2vqls.errors import InputError
 from mod2vqls.study.rows import HEADER, VERSION, Row
-from mod2vqls.support.files import atomic_write
+from mod2vqls.support.files import atomic_write, naming
 
 REPORT = "report.md"
 _MANIFEST = "study.json"
@@ -43,7 +43,7 @@ class Folder:
         self.rows.append(row)
 
     def _write(self, line: str) -> None:
-        with self._runs.open("ab") as stream:
+        with naming(self._runs), self._runs.open("ab") as stream:
             stream.write(f"{line}\n".encode())
             stream.flush()
             os.fsync(stream.fileno())

@@ -7,6 +7,8 @@ from typing import Any, TypeVar, cast
 import numba
 from numba.core.caching import FunctionCache
 
+from mod2vqls.support.interrupts import deferred_interrupt
+from mod2vqls.support.progress import compilation_listeners
 from mod2vqls.support.sources import fingerprint
 
 _F = TypeVar("_F", bound=Callable[..., Any])
@@ -19,6 +21,19 @@ class _Cache(FunctionCache):  # type: ignore[misc]
         sources = fingerprint(self._py_func.__code__.co_filename)
         return (*super()._index_key(signature, codegen), sources)
 
+    def save_overload(self, signature: Any, result: Any) -> None:
+        with suppress(OSError):  # A full disk costs the next process a compilation, and no more.
+            super().save_overload(signature, result)
+
+
+def _announced(compile_: Callable[..., Any]) -> Callable[..., Any]:
+    def announce_and_compile(*arguments: Any) -> Any:
+        for listener in compilation_listeners:
+            listener()
+        return compile_(*arguments)
+
+    return announce_and_compile
+
 
 def compiled(function: _F) -> _F:
     """Compile on first call. The kernel releases the GIL and does not check its indices.
@@ -30,6 +45,9 @@ def compiled(function: _F) -> _F:
     kernel = numba.njit(nogil=True, error_model="numpy")(function)
     with suppress(RuntimeError):  # No folder is writable: compile in every process.
         kernel._cache = _Cache(function)
+    # LLVM calls back into Python, where a KeyboardInterrupt is lost and leaves it half done.
+    kernel.compile = deferred_interrupt()(kernel.compile)
+    kernel._compiler.compile = _announced(kernel._compiler.compile)
     return cast("_F", kernel)
 
 

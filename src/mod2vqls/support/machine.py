@@ -7,24 +7,49 @@ from contextlib import contextmanager, suppress
 from functools import cache
 from pathlib import Path
 
+from mod2vqls.errors import InputError
+from mod2vqls.support.text import byte_size
+
 _ASSUMED_MEMORY = 16 * 2**30
 _CONTAINER_LIMITS = ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes")
 
 
-@cache
 def memory_bytes() -> int:
-    """The least of the physical memory, the container's limit and the address-space limit."""
+    """The machine's or the container's memory, or what is left under the process's own limits."""
     if sys.platform == "win32":
         return _ASSUMED_MEMORY
     import resource
 
+    limits = [_installed_bytes()]
+    for kind, field in (resource.RLIMIT_AS, 0), (resource.RLIMIT_DATA, 5):
+        if (cap := resource.getrlimit(kind)[0]) > 0:
+            with suppress(OSError):  # Libraries and threads take a good part of such a limit.
+                pages = int(Path("/proc/self/statm").read_text().split()[field])
+                cap -= pages * os.sysconf("SC_PAGE_SIZE")
+            limits.append(max(cap, 0))
+    return min(limits)
+
+
+@cache
+def _installed_bytes() -> int:
     limits = [os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES")]
-    if (cap := resource.getrlimit(resource.RLIMIT_AS)[0]) > 0:
-        limits.append(cap)
     for path in _CONTAINER_LIMITS:
         with suppress(OSError, ValueError):
             limits.append(int(Path(path).read_text()))
     return min(limits)
+
+
+def fits_in_memory(size: float) -> bool:
+    return size <= 0.8 * memory_bytes()
+
+
+def check_memory(size: float, what: str, advice: str) -> None:
+    """Refuse, before allocating, work that needs `size` bytes and would not fit."""
+    if not fits_in_memory(size):
+        raise InputError(
+            f"{what} needs {byte_size(size)} of memory, but there is "
+            f"{byte_size(0.8 * memory_bytes())} to spare; {advice}"
+        )
 
 
 def allowed_threads() -> int:

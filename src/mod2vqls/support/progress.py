@@ -15,3 +15,7 @@ class Progress:
 
 
 Reporter: TypeAlias = Callable[[Progress], object]
+
+
+compilation_listeners: list[Callable[[], object]] = []
+"""Called whenever a kernel is not in the cache, and so is about to be compiled."""

@@ -30,5 +30,5 @@ def byte_size(size: float) -> str:
     for unit in ("bytes", "KiB", "MiB", "GiB", "TiB", "PiB"):
         if size < 1000:
             return f"{size:.3g} {unit}"
-        size /= 1024
+        size = min(size, 2**80) / 1024
     return "over 1,000 PiB"

@@ -26,7 +26,10 @@ _KEEP_RELATIONS_FROM = 10**59
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
-        "number", metavar="N", nargs="+", help="digits may be grouped by commas, spaces or _"
+        "number",
+        metavar="N",
+        nargs="+",
+        help="one number; commas, spaces or _ may group its digits",
     )
     parser.add_argument(
         "--matrix-only",
@@ -57,17 +60,16 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     from mod2vqls.factoring.errors import NotSplitError
-    from mod2vqls.factoring.number import as_number, digits
+    from mod2vqls.factoring.number import as_number, digits, joined
     from mod2vqls.factoring.pipeline import QUICK_DIGITS
+    from mod2vqls.inputs.arguments import check_outputs
 
-    n = as_number(" ".join(args.number))
+    n = as_number(joined(args.number))
     options = solver_options(args)
     if args.save_matrix is not None:
         _matrix_format(args.save_matrix)
-        if args.relations and os.path.realpath(args.relations) == os.path.realpath(
-            args.save_matrix
-        ):
-            raise InputError("--relations and --save-matrix must name different files")
+    names = "relations", "journal", "checkpoint", "save_matrix"
+    check_outputs({f"--{name.replace('_', '-')}": getattr(args, name) for name in names}, {})
     wants_matrix = args.explain or args.save_matrix is not None
     try:
         with (

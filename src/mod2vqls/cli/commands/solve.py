@@ -41,12 +41,16 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    from mod2vqls.inputs.arguments import check_writable
+    from mod2vqls.inputs.arguments import check_outputs, check_writable
 
     if args.plot is not None:
         if not args.plot.lower().endswith(PICTURE_SUFFIXES):
             raise InputError(f"--plot must end in .png, .svg or .pdf, not {args.plot!r}")
         check_writable(args.plot)
+    check_outputs(
+        {"--journal": args.journal, "--checkpoint": args.checkpoint, "--plot": args.plot},
+        {"FILE": args.file, "--rhs": args.rhs},
+    )
     system = _read_with_b(args)
 
     from mod2vqls.api.runs import preview, system_solver

@@ -9,6 +9,7 @@ from contextlib import ExitStack, contextmanager
 from enum import IntEnum
 from typing import TYPE_CHECKING, Any
 
+from mod2vqls.support.progress import compilation_listeners
 from mod2vqls.support.text import plain
 
 if TYPE_CHECKING:
@@ -30,6 +31,24 @@ class Exit(IntEnum):
 def note(message: str) -> None:
     """Print one line on standard error."""
     print(plain(message), file=sys.stderr)
+
+
+@contextmanager
+def compilation_notice() -> Iterator[None]:
+    """On a terminal, say once that the silence is the compiler's."""
+    pending = sys.stderr.isatty()
+
+    def announce() -> None:
+        nonlocal pending
+        if pending:
+            pending = False
+            note("compiling for this CPU, which takes a few seconds on first use only")
+
+    compilation_listeners.append(announce)
+    try:
+        yield
+    finally:
+        compilation_listeners.remove(announce)
 
 
 @contextmanager

@@ -22,6 +22,7 @@ from mod2vqls.factoring.sieve.base import FactorBase, build_base
 from mod2vqls.factoring.sieve.parameters import BLOCK, Parameters
 from mod2vqls.factoring.sieve.relations import Batch
 from mod2vqls.inputs.arguments import sole_writer
+from mod2vqls.support.files import naming
 
 FORMAT = "mod2vqls-relations"
 VERSION = 1
@@ -120,7 +121,7 @@ class RelationsFile:
 def open_relations(path: str | os.PathLike[str], parameters: Parameters) -> Iterator[RelationsFile]:
     """Open or create the file, for this process alone."""
     name = os.fspath(path)
-    with sole_writer(name), open(name, "a+b") as stream:
+    with sole_writer(name), naming(name), open(name, "a+b") as stream:
         yield RelationsFile(stream, name, parameters)
 
 
