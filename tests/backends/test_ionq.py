@@ -15,7 +15,7 @@ pytestmark = pytest.mark.filterwarnings("ignore:::qiskit_ionq")
 
 @pytest.fixture(autouse=True)
 def short_retries(monkeypatch):
-    monkeypatch.setattr("mod2vqls.backends.devices.ionq._RETRY_PAUSES", (0.01, 0.01))
+    monkeypatch.setattr("mod2vqls.backends.devices.vendors.ionq._RETRY_PAUSES", (0.01, 0.01))
 
 
 def solve(**options):

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from numbers import Real
 
 from mod2vqls.backends import open_backend
-from mod2vqls.backends.devices.journal import Journal
+from mod2vqls.backends.journal.replay import Journal
 from mod2vqls.errors import BackendError, InputError
 from mod2vqls.inputs.arguments import (
     as_seed,

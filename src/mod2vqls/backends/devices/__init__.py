@@ -1,1 +1,1 @@
-"""Qiskit's samplers and backends, the vendors, and the journal of what they measured."""
+"""Qiskit's samplers and backends, the vendors, and the way of a job to them and back."""

@@ -3,11 +3,11 @@
 from qiskit.primitives import BackendSamplerV2, BaseSamplerV2
 from qiskit.providers import BackendV2
 
-from mod2vqls.backends.devices import ibm
 from mod2vqls.backends.devices.counts import CountsService
-from mod2vqls.backends.devices.ionq import IonQService, open_ionq
 from mod2vqls.backends.devices.samplers import SamplerService
 from mod2vqls.backends.devices.service import Service, is_local, made_by
+from mod2vqls.backends.devices.vendors import ibm
+from mod2vqls.backends.devices.vendors.ionq import IonQService, open_ionq
 from mod2vqls.errors import InputError
 from mod2vqls.support.extras import require
 

@@ -33,7 +33,7 @@ def run(args: argparse.Namespace) -> int:
     ]
     fakes = []
     if _is_installed("qiskit-ibm-runtime"):
-        from mod2vqls.backends.devices import ibm
+        from mod2vqls.backends.devices.vendors import ibm
 
         fakes = list(ibm.fakes())
     if args.json:

@@ -1,0 +1,1 @@
+"""A file for each back end that `catalogue` lists, but for the built-in one."""
