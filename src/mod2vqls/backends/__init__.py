@@ -1,7 +1,14 @@
-"""Run a circuit and return its measured bits. Only this package knows vendors' bit order."""
+"""Run a circuit and return its measured bits. Only this package knows vendors' bit order.
 
-from mod2vqls.backends.base import Backend
-from mod2vqls.backends.builtin.simulator import Simulator
+`catalogue` lists the back ends. The command line's help reads it, so this file imports no NumPy.
+"""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from mod2vqls.backends.base import Backend
 
 _REMOTE_WAIT_SECONDS = 3600.0
 
@@ -9,6 +16,8 @@ _REMOTE_WAIT_SECONDS = 3600.0
 def open_backend(backend: object, max_wait: float | None) -> Backend:
     """The back end for the caller's argument. Only the built-in one needs no Qiskit."""
     if backend is None or (isinstance(backend, str) and backend == "builtin"):
+        from mod2vqls.backends.builtin.simulator import Simulator
+
         return Simulator()
     from mod2vqls.backends.devices.device import Device
     from mod2vqls.backends.devices.lookup import find_service

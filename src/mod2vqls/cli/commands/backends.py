@@ -5,16 +5,9 @@ import json
 from importlib.metadata import PackageNotFoundError, version
 from textwrap import fill
 
+from mod2vqls.backends.catalogue import BACKENDS, usage, vendor, vendors
 from mod2vqls.cli.output.terminal import Exit
 from mod2vqls.support.extras import install_command
-
-_BACKENDS = (
-    ("builtin", "the built-in simulator, without noise", "mod2vqls", ""),
-    ("aer", "Qiskit Aer, without noise", "qiskit-aer", "aer"),
-    ("fake:NAME", "a local, noisy model of an IBM device", "qiskit-ibm-runtime", "ibm"),
-    ("ibm:NAME", "an IBM device, with your saved account", "qiskit-ibm-runtime", "ibm"),
-    ("ionq:NAME", "an IonQ device, with QISKIT_IONQ_API_TOKEN", "qiskit-ionq", "ionq"),
-)
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -24,27 +17,30 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> int:
     listed = [
         {
-            "name": name,
-            "description": description,
-            "installed": _is_installed(package),
-            "install": install_command(extra) if extra else None,
+            "name": usage(family),
+            "description": entry.description,
+            "installed": _is_installed(entry.package),
+            "install": install_command(entry.extra) if entry.extra else None,
         }
-        for name, description, package, extra in _BACKENDS
+        for family, entry in BACKENDS.items()
     ]
-    fakes = []
-    if _is_installed("qiskit-ibm-runtime"):
-        from mod2vqls.backends.devices.vendors import ibm
-
-        fakes = list(ibm.fakes())
+    devices = {family: _devices(family) for family in vendors()}
     if args.json:
-        print(json.dumps({"backends": listed, "fakes": fakes}))
+        print(json.dumps({"backends": listed, "fakes": devices["fake"]}))
         return Exit.OK
-    for entry in listed:
-        state = "installed" if entry["installed"] else f"missing: {entry['install']}"
-        print(f"{entry['name']:<11}{entry['description']:<45}{state}")
-    if fakes:
-        print("\n" + fill(f"Fake devices: {', '.join(fakes)}", 80))
+    for row in listed:
+        state = "installed" if row["installed"] else f"missing: {row['install']}"
+        print(f"{row['name']:<10} {row['description']:<44} {state}")
+    for family, names in devices.items():
+        if names:
+            print("\n" + fill(f"{family.capitalize()} devices: {', '.join(names)}", 80))
     return Exit.OK
+
+
+def _devices(family: str) -> list[str]:
+    if not _is_installed(BACKENDS[family].package):
+        return []
+    return list(getattr(vendor(family), "names", list)())
 
 
 def _is_installed(package: str) -> bool:

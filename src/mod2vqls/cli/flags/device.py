@@ -3,10 +3,12 @@
 import argparse
 from typing import Any
 
+from mod2vqls.backends.catalogue import choices
+
 
 def add_device_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("back end and budget").add_argument
-    add("--backend", metavar="NAME", help="builtin, aer, fake:NAME, ibm:NAME or ionq:NAME")
+    add("--backend", metavar="NAME", help=choices())
     add("--max-executions", type=int, metavar="N", help="the most circuits to run")
     add("--max-shots", type=int, metavar="N", help="the most shots in all")
     add("--max-wait", type=float, metavar="SECONDS", help="the most time to wait for jobs")

@@ -17,6 +17,7 @@ from qiskit import QuantumCircuit
 from mod2vqls.backends.base import Traits
 from mod2vqls.backends.devices.counts import CountsService
 from mod2vqls.backends.devices.failures import EmptyReply
+from mod2vqls.backends.devices.service import Service, made_by
 from mod2vqls.errors import BackendError, InputError
 from mod2vqls.support.extras import require
 from mod2vqls.support.types import Bits, Floats
@@ -27,7 +28,11 @@ _POLL_SECONDS = 0.02, 5.0
 _RETRY_PAUSES = 0.1, 0.4, 1.5, 4.0
 
 
-def open_ionq(name: str) -> Any:
+def adopt(backend: Any) -> Service | None:
+    return IonQService(backend) if made_by(backend, "qiskit_ionq") else None
+
+
+def open_named(name: str) -> Any:
     """The backend 'simulator' or 'qpu.forte-1', with the token from qiskit-ionq's usual places."""
     ionq = require("qiskit_ionq", "ionq", "an IonQ back end")
     if not ionq.helpers.resolve_credentials()["token"]:
