@@ -25,6 +25,7 @@ def solve(
     max_executions: int | None = None,
     max_shots: int | None = None,
     max_wait: float | None = None,
+    debias: bool | None = None,
     seed: Seed = None,
     callback: Callable[[Execution], object] | None = None,
     progress: Reporter | None = None,
@@ -48,6 +49,8 @@ def solve(
         max_executions: A hard limit on circuits run; 100 by default on a remote device.
         max_shots: A hard limit on all shots; 100,000 by default on a remote device.
         max_wait: A hard limit on seconds spent waiting for jobs; an hour on a remote device.
+        debias: Whether an IonQ device debiases its jobs of 500 shots or more, at a higher least
+            price. By default it does not, unless the options of your own backend object say so.
         seed: An integer or a NumPy Generator. `Result.seed` replays the run.
         callback: Called with each `Execution`.
         progress: Called with a `Progress` as the work advances.
@@ -67,6 +70,7 @@ def solve(
         max_executions=max_executions,
         max_shots=max_shots,
         max_wait=max_wait,
+        debias=debias,
         seed=seed,
         callback=callback,
         progress=progress,
@@ -83,6 +87,7 @@ def kernel(
     *,
     method: MethodLike = "classical",
     backend: object = None,
+    debias: bool | None = None,
     seed: Seed = None,
     progress: Reporter | None = None,
     executor: AnyExecutor = None,
@@ -96,7 +101,12 @@ def kernel(
     [[1, 1, 1, 0]]
     """
     options = Options(
-        method=method, backend=backend, seed=seed, progress=progress, executor=executor
+        method=method,
+        backend=backend,
+        debias=debias,
+        seed=seed,
+        progress=progress,
+        executor=executor,
     )
     solver = kernel_solver(A, left, count, options)
     result = solver.solve()

@@ -13,14 +13,18 @@ if TYPE_CHECKING:
 _REMOTE_WAIT_SECONDS = 3600.0
 
 
-def open_backend(backend: object, max_wait: float | None) -> Backend:
+def open_backend(backend: object, max_wait: float | None, debias: bool | None = None) -> Backend:
     """The back end for the caller's argument. Only the built-in one needs no Qiskit."""
+    from mod2vqls.backends.base import refuse_debias
+
     if backend is None or (isinstance(backend, str) and backend == "builtin"):
         from mod2vqls.backends.builtin.simulator import Simulator
 
+        refuse_debias(debias, "builtin")
         return Simulator()
     from mod2vqls.backends.devices.device import Device
     from mod2vqls.backends.devices.lookup import find_service
 
     service = find_service(backend)
+    service.set_debias(debias)
     return Device(service, max_wait or (_REMOTE_WAIT_SECONDS if service.traits.remote else None))

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import NamedTuple, Protocol
 
 from mod2vqls.circuits.record import Buildable, Circuit
+from mod2vqls.errors import InputError
 from mod2vqls.support.types import Words
 
 
@@ -34,6 +35,12 @@ class Traits:
     """Whether jobs leave this machine, and so may cost money."""
     most_shots: int = 2**24
     """The most that one execution may have."""
+
+
+def refuse_debias(debias: bool | None, name: str) -> None:
+    """Only IonQ debiases. Every other back end does as `debias=False` asks."""
+    if debias:
+        raise InputError(f"debias is a setting of IonQ's devices, not of {name}")
 
 
 class Backend(Protocol):

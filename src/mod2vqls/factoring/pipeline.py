@@ -31,6 +31,7 @@ def factor(
     max_executions: int | None = None,
     max_shots: int | None = None,
     max_wait: float | None = None,
+    debias: bool | None = None,
     seed: Seed = None,
     progress: Reporter | None = None,
     journal: str | os.PathLike[str] | None = None,
@@ -53,6 +54,7 @@ def factor(
         max_executions: The most circuits to run, over all calls of the solver.
         max_shots: The most shots, likewise.
         max_wait: As in `solve`, for each call of the solver.
+        debias: As in `solve`.
         seed: Seeds the solver. The sieve finds the same relations whatever the seed.
         progress: Called with a `Progress` as the work advances.
         journal: As in `solve`. Further calls of the solver add ".2", ".3" to its name.
@@ -74,6 +76,7 @@ def factor(
         max_executions=max_executions,
         max_shots=max_shots,
         max_wait=max_wait,
+        debias=debias,
         seed=None if seed is None else ledger.seed,  # A journal may bring its own.
         progress=progress,
         journal=journal,

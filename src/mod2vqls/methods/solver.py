@@ -41,6 +41,7 @@ class Options:
     max_executions: int | None = None
     max_shots: int | None = None
     max_wait: float | None = None
+    debias: bool | None = None
     seed: Seed = None
     callback: Callable[[Execution], object] | None = None
     progress: Reporter | None = None
@@ -55,6 +56,8 @@ class Options:
                 check_integer(name, getattr(self, name))
         if not (self.max_wait is None or (isinstance(self.max_wait, Real) and self.max_wait > 0)):
             raise InputError(f"max_wait must be a number of seconds above 0, not {self.max_wait!r}")
+        if not (self.debias is None or isinstance(self.debias, bool)):
+            raise InputError(f"debias must be True, False or None, not {self.debias!r}")
         for name in "callback", "progress":
             if not (getattr(self, name) is None or callable(getattr(self, name))):
                 raise InputError(f"{name} must be callable, not {getattr(self, name)!r}")
@@ -80,7 +83,7 @@ class Solver:
 
     def __init__(self, goal: Goal, options: Options) -> None:
         seed = as_seed(options.seed)
-        backend = open_backend(options.backend, options.max_wait)
+        backend = open_backend(options.backend, options.max_wait, options.debias)
         remote = backend.traits.remote
         self._options = options
         self.run = Run(

@@ -9,7 +9,7 @@ from typing import Any
 from qiskit import QuantumCircuit
 from qiskit.transpiler import generate_preset_pass_manager
 
-from mod2vqls.backends.base import Traits
+from mod2vqls.backends.base import Traits, refuse_debias
 from mod2vqls.support.machine import memory_bytes
 from mod2vqls.support.types import Bits, Floats
 
@@ -67,6 +67,9 @@ class Service(ABC):
     def retrieve(self, job: str) -> Any:
         """An earlier job by its id, or None if this service keeps none."""
         return None
+
+    def set_debias(self, debias: bool | None) -> None:
+        refuse_debias(debias, self.traits.name)
 
     def secrets(self) -> list[str]:
         """Strings that must not appear in a message."""

@@ -92,6 +92,14 @@ class IonQService(CountsService):
                 pause = min(1.5 * pause, longest)
         return []
 
+    def set_debias(self, debias: bool | None) -> None:
+        from qiskit_ionq import ErrorMitigation
+
+        if debias is not None:
+            self.backend._options = copy.copy(self.backend.options)
+            choice = ErrorMitigation.DEBIASING if debias else ErrorMitigation.NO_DEBIASING
+            self.backend.set_options(error_mitigation=choice)
+
     def secrets(self) -> list[str]:
         token = self.backend._provider.credentials.get("token")
         return [token] if token else []
