@@ -8,6 +8,7 @@ from enum import StrEnum
 from typing import TYPE_CHECKING, Protocol
 
 from mod2vqls.errors import InputError
+from mod2vqls.support.display import as_table, one_line, short_bits
 from mod2vqls.support.text import bit_string
 from mod2vqls.support.types import Bits, Floats
 
@@ -53,7 +54,7 @@ class _Final(_Buildable, Protocol):
     def inputs(self) -> Bits: ...
 
 
-@dataclass(frozen=True, eq=False, kw_only=True)
+@dataclass(frozen=True, eq=False, kw_only=True, repr=False)
 class Result:
     """The answer to `solve`. Every solution and certificate in it has been checked."""
 
@@ -94,12 +95,45 @@ class Result:
         """The first solution, or None."""
         return self.solutions[0] if len(self.solutions) else None
 
+    @property
+    def solved(self) -> bool:
+        """Whether it holds a checked solution. `bool(result)` is true whatever the status."""
+        return self.status == Status.SOLVED
+
+    def __repr__(self) -> str:
+        return one_line("Result", self._summary(), self.notes)
+
+    def _repr_html_(self) -> str:
+        return as_table("Result", self._summary(), self.notes)
+
+    def _summary(self) -> dict[str, object]:
+        return {
+            "status": str(self.status),
+            "x": short_bits(self.x),
+            "solutions": len(self.solutions) if len(self.solutions) > 1 else None,
+            "certificate": short_bits(self.certificate),
+            "method": self.method,
+            "converged": self.converged,
+            "executions": self.executions or None,
+            "shots": self.shots or None,
+            "products": self.products or None,
+            "interrupted": self.interrupted or None,
+            "seed": self.seed,
+            "seconds": round(self.seconds, 3),
+        }
+
     def circuit(self) -> QuantumCircuit:
-        """The final circuit, bound, and measured into the registers `xs` and `ys`."""
+        """The final circuit as the method describes it, bound, and measured into `xs` and `ys`.
+
+        A device may have received a much shorter one: see `sent_circuit`.
+        """
         return self._ended_on().build()
 
     def sent_circuit(self) -> QuantumCircuit:
-        """The last circuit as the back end received it: simplified, transpiled and bound."""
+        """The last circuit that ran, as the back end received it: simplified, transpiled and bound.
+
+        The built-in simulator takes each circuit as the method describes it.
+        """
         if self._sent is None:
             raise InputError(f"this {self.method} result holds no circuit that was sent")
         return self._sent.build()

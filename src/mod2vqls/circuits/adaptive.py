@@ -1,8 +1,10 @@
-"""The adaptive method's two circuits. Each is valid until its network changes."""
+"""The adaptive method's circuits. Each keeps its network as it was when the record was made."""
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from dataclasses import dataclass
+from functools import cached_property
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -12,7 +14,7 @@ from mod2vqls.circuits.network import FanIn, Network
 from mod2vqls.circuits.record import DeviceForm
 from mod2vqls.gf2.bits import unpack
 from mod2vqls.gf2.matrix import Matrix
-from mod2vqls.support.types import Bits
+from mod2vqls.support.types import Bits, Floats
 
 if TYPE_CHECKING:
     from qiskit import QuantumCircuit
@@ -30,6 +32,10 @@ class Probe:
     b: Bits
     network: Network
     row: int
+    simplify: bool = True
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "network", self.network.snapshot())
 
     @property
     def qubits(self) -> int:
@@ -45,7 +51,7 @@ class Probe:
         return self.matrix.cols + 1
 
     def identity(self) -> tuple[object, ...]:
-        return self.qubits, self.two_qubit_gates, self.row, self.network.pivots[: self.network.size]
+        return _identity(self, self.row)
 
     def build(self) -> QuantumCircuit:
         check_buildable(self.two_qubit_gates)
@@ -57,6 +63,22 @@ class Probe:
         return circuit
 
     def for_device(self) -> DeviceForm:
+        return self._device_form
+
+    @cached_property
+    def _device_form(self) -> DeviceForm:
+        if self.simplify:
+            place, support, fan_ins = self._light_cone()
+        else:
+            place = {qubit: qubit for qubit in range(self.bits)}
+            support, fan_ins = self._support(), self.network.fan_ins()
+        measured = int(self.network.free[list(place)].sum())
+        circuit = blank_circuit({"qx": len(place), "qy": 1}, {"xs": measured})
+        free = self._kick_back(circuit, place, support, fan_ins)
+        circuit.measure([place[qubit] for qubit in free], range(measured))
+        return DeviceForm(circuit, np.empty(0), free)
+
+    def _light_cone(self) -> tuple[dict[int, int], list[int], list[FanIn]]:
         """Only the qubits and CNOTs that can affect the reading."""
         support = self._support()
         fan_ins = self.network.simplified(support)
@@ -66,12 +88,7 @@ class Probe:
         place = {qubit: k for k, qubit in enumerate(used)}
         fan_ins = [(pivot, controls) for pivot, controls in fan_ins if pivot in place]
         # With nothing left to read, the flag stands in, so that there is a circuit to run.
-        place = place or {self.matrix.cols: 0}
-        measured = int(self.network.free[list(place)].sum())
-        circuit = blank_circuit({"qx": len(place), "qy": 1}, {"xs": measured})
-        free = self._kick_back(circuit, place, support, fan_ins)
-        circuit.measure([place[qubit] for qubit in free], range(measured))
-        return DeviceForm(circuit, np.empty(0), free)
+        return place or {self.matrix.cols: 0}, support, fan_ins
 
     def _support(self) -> list[int]:
         row = unpack(self.matrix.packed_row(self.row), self.matrix.cols)
@@ -102,6 +119,10 @@ class Superposition:
 
     matrix: Matrix
     network: Network
+    simplify: bool = True
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "network", self.network.snapshot())
 
     @property
     def qubits(self) -> int:
@@ -116,36 +137,102 @@ class Superposition:
         return self.matrix.cols
 
     def identity(self) -> tuple[object, ...]:
-        return self.qubits, self.two_qubit_gates, -1, self.network.pivots[: self.network.size]
+        return _identity(self, -1)
 
-    def build(self) -> QuantumCircuit:
+    def build(self, angles: Iterable[object] | None = None) -> QuantumCircuit:
         """Inputs and outputs stand as in the variational circuit; the flag is the last qubit."""
         check_buildable(self.two_qubit_gates)
         m, n = self.matrix.rows, self.matrix.cols
         circuit = blank_circuit({"qx": n, "qy": m, "qflag": 1}, {"xs": n, "ys": m})
-        circuit.x(n + m)
-        self._spread(circuit)
-        for pivot, controls in self.network.fan_ins():
-            for control in controls:
-                circuit.cx(n + m if control == n else control, pivot)
+        self._prepare(circuit, angles, self.network.fan_ins(), flag=n + m)
         append_block(circuit, self.matrix)
         measure_first(circuit, n + m)
         return circuit
 
     def for_device(self) -> DeviceForm:
-        """The inputs alone: the flag is always 1, and the controller checks x and ignores y."""
+        return DeviceForm(self._uniform, np.empty(0), range(self.bits))
+
+    @cached_property
+    def _uniform(self) -> QuantumCircuit:
+        return self._without_outputs(None)
+
+    @cached_property
+    def _unbound(self) -> QuantumCircuit:
+        from qiskit.circuit import ParameterVector
+
+        return self._without_outputs(ParameterVector("theta", self.bits - self.network.size))
+
+    def _without_outputs(self, angles: Iterable[object] | None) -> QuantumCircuit:
+        """The controller checks x and ignores y. Simplified, the flag goes too: it is always 1."""
         n = self.matrix.cols
-        circuit = blank_circuit({"qx": n}, {"xs": n})
-        self._spread(circuit)
-        for pivot, controls in self.network.simplified(range(n)):
+        circuit = blank_circuit({"qx": n, "qflag": int(not self.simplify)}, {"xs": n})
+        if self.simplify:
+            self._prepare(circuit, angles, self.network.simplified(range(n)), flag=None)
+        else:
+            self._prepare(circuit, angles, self.network.fan_ins(), flag=n)
+        measure_first(circuit, n)
+        return circuit
+
+    def _prepare(
+        self,
+        circuit: QuantumCircuit,
+        angles: Iterable[object] | None,
+        fan_ins: list[FanIn],
+        flag: int | None,
+    ) -> None:
+        """H on each free qubit, or RY by its angle; then the fan-ins."""
+        if flag is not None:
+            circuit.x(flag)
+        free = np.flatnonzero(self.network.free[:-1]).tolist()
+        if angles is None:
+            for qubit in free:
+                circuit.h(qubit)
+        else:
+            for qubit, angle in zip(free, angles, strict=True):
+                circuit.ry(angle, qubit)
+        for pivot, controls in fan_ins:
             for control in controls:
-                if control == n:
+                if control < self.matrix.cols:
+                    circuit.cx(control, pivot)
+                elif flag is None:
                     circuit.x(pivot)
                 else:
-                    circuit.cx(control, pivot)
-        measure_first(circuit, n)
-        return DeviceForm(circuit, np.empty(0), range(n))
+                    circuit.cx(flag, pivot)
 
-    def _spread(self, circuit: QuantumCircuit) -> None:
-        for qubit in np.flatnonzero(self.network.free[:-1]).tolist():
-            circuit.h(qubit)
+
+@dataclass(frozen=True, eq=False)
+class Tilted:
+    """A superposition with an RY in place of each H: the same solutions, at other odds."""
+
+    state: Superposition
+    angles: Floats
+    """One for each free qubit, in order."""
+
+    @property
+    def qubits(self) -> int:
+        return self.state.qubits
+
+    @property
+    def two_qubit_gates(self) -> int:
+        return self.state.two_qubit_gates
+
+    @property
+    def bits(self) -> int:
+        return self.state.bits
+
+    def identity(self) -> tuple[object, ...]:
+        # Rounded, so that another machine's last digits still match a journal.
+        return *_identity(self.state, -2), np.round(self.angles * 1e6)
+
+    def build(self) -> QuantumCircuit:
+        return self.state.build(self.angles)
+
+    def for_device(self) -> DeviceForm:
+        return DeviceForm(self.state._unbound, self.angles, range(self.bits))
+
+
+def _identity(record: Probe | Superposition, row: int) -> tuple[object, ...]:
+    """Journals hold these, so the simplified form's must stay as it is."""
+    network = record.network
+    parts = record.qubits, record.two_qubit_gates, row, network.pivots[: network.size]
+    return parts if record.simplify else (*parts, -1, -1)

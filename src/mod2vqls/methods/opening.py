@@ -35,19 +35,25 @@ class _Catcher(Simulator):
         return super().run(circuits, shots, seed)
 
 
-def probe_of(solver: Solver, equation: int) -> QuantumCircuit:
+def probe_of(solver: Solver, equation: int, *, sent: bool = False) -> QuantumCircuit:
     """The adaptive probe of an equation, counted from 1, after noiseless earlier probes."""
     row = check_integer("--probe", equation, most=solver.run.goal.matrix.rows) - 1
     catcher = _Catcher(solver.run, row)
-    Adaptive()._rehearse(solver.run, catcher)
+    method = solver.stages[0][0].method
+    (method if isinstance(method, Adaptive) else Adaptive())._rehearse(solver.run, catcher)
     if catcher.caught is None:
         raise InputError(f"equation {equation} is empty or comes after the last probe")
-    return catcher.caught.build()
+    return _built(solver, catcher.caught, sent)
 
 
-def first_circuit(solver: Solver) -> QuantumCircuit:
+def first_circuit(solver: Solver, *, sent: bool = False) -> QuantumCircuit:
     """A variational method's circuit at its first angles, or the first probe."""
     method = solver.stages[0][0].method
     if isinstance(method, Variational):
-        return method._first_trial(solver.run).build()
-    return probe_of(solver, 1)
+        return _built(solver, method._first_trial(solver.run), sent)
+    return probe_of(solver, 1, sent=sent)
+
+
+def _built(solver: Solver, record: Circuit, sent: bool) -> QuantumCircuit:
+    """As the method describes it or, if `sent`, as the back end would receive it."""
+    return (solver.run.backend.as_sent(record) if sent else record).build()

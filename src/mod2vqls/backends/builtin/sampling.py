@@ -40,8 +40,11 @@ def draw_bits(chances: Floats, shots: int, seed: int, block: Words) -> None:
 
 
 @compiled
-def kick_back(phases: Words, readings: Words, pivots: Indices) -> None:
-    """Carry each row of packed Z phases back through these fan-ins, oldest first."""
+def kick_back(phases: Words, readings: Words, pivots: Indices, lowest: bool) -> None:
+    """Carry each row of packed Z phases back through these fan-ins, oldest first.
+
+    `lowest` says that no reading has a bit below its pivot.
+    """
     length = 8 * phases.shape[1]
     acted_on = np.empty(len(phases), np.int64)
     for k in range(len(pivots)):
@@ -49,7 +52,7 @@ def kick_back(phases: Words, readings: Words, pivots: Indices) -> None:
         for row in range(len(phases)):
             acted_on[count] = np.int64(phases.ctypes.data) + length * row
             count += (np.int64(phases[row, pivots[k] >> 6]) >> (pivots[k] & 63)) & 1
-        for at in range(64 * (pivots[k] >> 9), length, 64):
+        for at in range(64 * (pivots[k] >> 9) * lowest, length, 64):
             line = simd.load(source + at)
             for target in acted_on[:count]:
                 simd.store(target + at, simd.xor_from(line, target + at))
@@ -60,7 +63,7 @@ def run_network(block: Words, readings: Words, pivots: Indices) -> None:
     """Apply the network's CNOTs, newest fan-in first, to every shot in the block."""
     for k in range(len(pivots) - 1, -1, -1):
         pivot = pivots[k]
-        for w in range(pivot >> 6, readings.shape[1]):
+        for w in range(readings.shape[1]):
             word = readings[k, w]
             while word:
                 control = 64 * w + simd.trailing_zeros(word)

@@ -10,8 +10,9 @@ import numpy as np
 
 from mod2vqls.backends.base import Readout, Size, Traits
 from mod2vqls.backends.builtin import sampling, statevector
-from mod2vqls.circuits.adaptive import Probe, Superposition
+from mod2vqls.circuits.adaptive import Probe, Superposition, Tilted
 from mod2vqls.circuits.ansatz import Rotations
+from mod2vqls.circuits.network import Network
 from mod2vqls.circuits.record import Buildable, Circuit
 from mod2vqls.circuits.trial import Trial
 from mod2vqls.gf2.bits import aligned_zeros, filled, pack, unpack, word_count
@@ -56,12 +57,15 @@ class Simulator:
         if isinstance(circuit, Trial):
             return _measure_trial(circuit, shots, seed)
         if isinstance(circuit, Superposition):
-            return _measure_superposition(circuit, shots, seed)
+            return _measure_network(circuit.network, 0.5, shots, seed)
+        if isinstance(circuit, Tilted):
+            chances = np.sin(circuit.angles / 2) ** 2
+            return _measure_network(circuit.state.network, chances, shots, seed)
         if not isinstance(circuit, Probe):
             raise TypeError(f"the simulator does not know {type(circuit).__name__}")
         if self._phases is None or not self._phases.covers(circuit):
             self._phases = _Phases(circuit)
-        return filled(unpack(self._phases.reading(circuit.row), circuit.bits), shots)
+        return filled(unpack(self._phases.reading(circuit), circuit.bits), shots)
 
 
 class _Phases:
@@ -72,7 +76,7 @@ class _Phases:
     """
 
     def __init__(self, probe: Probe) -> None:
-        self._network, self._truncations = probe.network, probe.network.truncations
+        self._readings = probe.network.readings
         self._rows = range(probe.row, min(probe.row + _PROBES_AT_ONCE, probe.matrix.rows))
         self._carried = 0
         self._words = aligned_zeros(len(self._rows), probe.network.readings.shape[1])
@@ -82,14 +86,16 @@ class _Phases:
         self._words[:, flag >> 6] |= probe.b[self._rows].astype(np.uint64) << np.uint64(flag & 63)
 
     def covers(self, probe: Probe) -> bool:
-        same = probe.network is self._network and probe.network.truncations == self._truncations
-        return same and probe.row in self._rows
+        """A network keeps its array of readings for as long as it only grows."""
+        grown = probe.network.readings is self._readings and probe.network.size >= self._carried
+        return grown and probe.row in self._rows
 
-    def reading(self, row: int) -> Words:
-        new = slice(self._carried, self._network.size)
-        sampling.kick_back(self._words, self._network.readings[new], self._network.pivots[new])
-        self._carried = self._network.size
-        words: Words = self._words[row - self._rows.start]
+    def reading(self, probe: Probe) -> Words:
+        network = probe.network
+        new, lowest = slice(self._carried, network.size), network.preference is None
+        sampling.kick_back(self._words, network.readings[new], network.pivots[new], lowest)
+        self._carried = network.size
+        words: Words = self._words[probe.row - self._rows.start]
         return words
 
 
@@ -119,8 +125,10 @@ def _measure_trial(trial: Trial, shots: int, seed: int) -> Words:
     return np.vstack([xs, ys ^ (wrong & swapped), np.bitwise_or.reduce(wrong, initial=0) & test])
 
 
-def _measure_superposition(state: Superposition, shots: int, seed: int) -> Words:
-    network = state.network
-    block = _draw(np.append(network.free[:-1] / 2, 1), shots, seed)
+def _measure_network(network: Network, chances: Floats | float, shots: int, seed: int) -> Words:
+    """`chances` are those of reading 1 on the free inputs."""
+    of_each = network.free.astype(np.float64)
+    of_each[:-1][network.free[:-1] == 1] = chances
+    block = _draw(of_each, shots, seed)
     sampling.run_network(block, network.readings, network.pivots[: network.size])
     return block[:-1]

@@ -28,6 +28,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help=".qasm (OpenQASM 2), .qasm3, .qpy, .png or .svg (default: text on the terminal)",
     )
     group.add_argument("--qasm3", action="store_true", help="write OpenQASM 3 to a .qasm file")
+    group.add_argument(
+        "--sent",
+        action="store_true",
+        help="the circuit as --backend receives it: simplified, transpiled and bound",
+    )
     which = group.add_mutually_exclusive_group().add_argument
     which("--start", action="store_true", help="the first circuit of a run, without solving")
     which("--probe", type=int, metavar="I", help="adaptive: the probe of equation I, from 1")
@@ -47,7 +52,11 @@ def run(args: argparse.Namespace) -> int:
         if Path(args.output).suffix.lower() not in SUFFIXES:
             raise InputError(f"OUT must end in {', '.join(SUFFIXES)}, not {args.output!r}")
         check_writable(args.output)
+    if args.sent and args.matvec:
+        raise InputError("--sent does not apply to --matvec: the block is never sent alone")
     circuit, what = _chosen_circuit(read_input(args), args)
+    if args.sent:
+        what += f", as {args.backend or 'builtin'} receives it"
     if args.output is None:
         print(as_text(circuit, qasm3=args.qasm3))
     else:
@@ -74,12 +83,16 @@ def _chosen_circuit(system: System, args: argparse.Namespace) -> tuple[QuantumCi
             raise InputError(f"the method {options.method_name} is classical: it has no circuit")
         if isinstance(method, Adaptive) and (args.probe is not None or args.start):
             number = 1 if args.start else args.probe
-            return probe_of(solver, number), f"adaptive, the probe of equation {number}"
+            return probe_of(
+                solver, number, sent=args.sent
+            ), f"adaptive, the probe of equation {number}"
         if args.probe is not None:
             raise InputError(f"--probe does not apply to the method {method.name}")
         if isinstance(method, Variational) and (args.start or system.b is None):
-            return first_circuit(solver), f"{method.name}, the first circuit"
+            return first_circuit(solver, sent=args.sent), f"{method.name}, the first circuit"
         result = solver.solve()
     for line in result.notes:
         note(f"note: {line}")
+    if args.sent:
+        return result.sent_circuit(), f"{result.method}, the last circuit ({result.status})"
     return result.circuit(), f"{result.method}, the final circuit ({result.status})"

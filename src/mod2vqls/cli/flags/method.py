@@ -10,7 +10,7 @@ from mod2vqls.methods.catalogue import METHODS, NAMES, method_named
 
 _OPTIONS = (
     *("shots", "exact", "optimizer", "cost", "layers", "brick", "target", "stop", "restarts"),
-    *("checkpoint", "sequences"),
+    *("simplify", "checkpoint", "sequences"),
 )
 """The flags that set a field of the method's object."""
 
@@ -30,9 +30,20 @@ def add_method_arguments(parser: argparse.ArgumentParser, default: str = "auto")
     add("--target", type=float, metavar="COST", help="the cost to converge to (default: 0.5)")
     add("--stop", choices=("target", "first"), help="first: stop at the first checked sample")
     add("--restarts", type=int, metavar="N", help="the most restarts of the optimizer")
+    add_simplify_argument(group, "adaptive")
     add("--checkpoint", metavar="FILE", help="wiedemann: save the state here and resume from it")
     add("--sequences", type=int, metavar="N", help="wiedemann: independent tasks, 1, 2, 4 or 8")
     add_device_arguments(parser)
+
+
+def add_simplify_argument(group: Any, method: str) -> None:
+    group.add_argument(
+        "--no-simplify",
+        dest="simplify",
+        action="store_false",
+        default=None,
+        help=f"{method}: send each CNOT network as it is, not simplified classically",
+    )
 
 
 def solver_options(args: argparse.Namespace) -> dict[str, Any]:
@@ -53,13 +64,16 @@ def _method(args: argparse.Namespace) -> object:
     # A flag that only one method has says which method is meant.
     if name in ("auto", "classical") and given.keys() & {"checkpoint", "sequences"}:
         name = "wiedemann"
+    elif name == "auto" and "simplify" in given:
+        name = "adaptive"
     elif name == "auto":
         name = "brickwork" if given.keys() & {"layers", "brick"} else "rotations"
     method: Any = None if name == "classical" else method_named(name)
     for flag in given:
         option = "optimizer" if flag == "exact" else flag
         if not hasattr(method, option) or flag in METHODS[name].options:
-            raise InputError(f"--{flag} does not apply to the method {name}")
+            typed = "no-simplify" if flag == "simplify" else flag
+            raise InputError(f"--{typed} does not apply to the method {name}")
     if given.pop("exact", False):
         given["shots"] = None
     return replace(method, **given)

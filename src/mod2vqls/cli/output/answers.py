@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from textwrap import wrap
 from typing import TYPE_CHECKING, Any
 
@@ -11,6 +11,7 @@ from mod2vqls.support.text import bit_string, counted, plain
 
 if TYPE_CHECKING:
     from mod2vqls.result import Result
+    from mod2vqls.support.types import Bits
     from mod2vqls.system import System
 
 _LISTED_EQUATIONS = 20
@@ -19,24 +20,31 @@ _LISTED_EQUATIONS = 20
 def for_a_person(result: Result, system: System) -> Iterator[str]:
     rows = system.A.shape[0]
     if result.certificate is not None:
-        used = (result.certificate.nonzero()[0] + 1).tolist()
-        which = counted(len(used), "equation")
-        if len(used) <= _LISTED_EQUATIONS:
-            which = f"equation{'s' * (len(used) > 1)} {', '.join(map(str, used))}"
-        yield f"inconsistent: the sum of {which} is 0 = 1"
+        yield f"inconsistent: the sum of {summed_equations(result.certificate)} is 0 = 1"
         yield f"y = {bit_string(result.certificate)}"
         yield "checked: yA = 0 and y.b = 1 (mod 2)"
+        yield "next: `mod2vqls nearest` finds an x that violates as few equations as it can"
     elif result.x is None:
         yield "not found: no solution was found, which does not prove that there is none"
     else:
         yield f"solved: {counted(len(result.solutions), 'solution')}"
-        for x in result.solutions:
-            if system.names is None:
-                yield f"x = {bit_string(x)}"
-            else:
-                yield ", ".join(f"{plain(n)} = {v}" for n, v in zip(system.names, x, strict=True))
+        yield from (assignment(x, system.names) for x in result.solutions)
         yield f"checked: Ax = b (mod 2) in {'all ' * (rows > 1)}{counted(rows, 'equation')}"
     yield from what_it_cost(result)
+
+
+def summed_equations(y: Bits) -> str:
+    """'equations 1, 3', or just their number if they are many."""
+    used = (y.nonzero()[0] + 1).tolist()
+    if len(used) > _LISTED_EQUATIONS:
+        return counted(len(used), "equation")
+    return f"equation{'s' * (len(used) > 1)} {', '.join(map(str, used))}"
+
+
+def assignment(x: Bits, names: Sequence[str] | None) -> str:
+    if names is None:
+        return f"x = {bit_string(x)}"
+    return ", ".join(f"{plain(name)} = {bit}" for name, bit in zip(names, x, strict=True))
 
 
 def what_it_cost(result: Result) -> Iterator[str]:
