@@ -12,7 +12,7 @@ from pathlib import Path
 
 import numpy as np
 
-from mod2vqls.gf2.sparse.prune import prune
+from mod2vqls.gf2.wiedemann.prune import prune
 from mod2vqls.inputs.matrices import matrix_of
 
 

@@ -5,7 +5,7 @@ import numpy as np
 from mod2vqls.gf2.bits import pack, unpack
 from mod2vqls.gf2.dense.elimination import independent
 from mod2vqls.gf2.matrix import Sparse
-from mod2vqls.gf2.sparse.prune import prune
+from mod2vqls.gf2.wiedemann.prune import prune
 from mod2vqls.gf2.wiedemann.sampler import Sampler
 from mod2vqls.support.types import Bits, Indices
 

@@ -7,7 +7,7 @@ from mod2vqls.gf2.bits import unpack
 from mod2vqls.gf2.dense import elimination
 from mod2vqls.gf2.dense.costs import elimination_seconds
 from mod2vqls.gf2.matrix import Matrix
-from mod2vqls.gf2.sparse.prune import peel
+from mod2vqls.gf2.wiedemann.prune import peel
 from mod2vqls.methods.classical.gauss import check_fits
 from mod2vqls.support.machine import allowed_threads
 from mod2vqls.support.types import Bits
