@@ -11,12 +11,13 @@ from mod2vqls.support.moved import forward_old_names
 
 if TYPE_CHECKING:
     from mod2vqls import circuits, study, theory
-    from mod2vqls.api.algebra import inverse, rank
+    from mod2vqls.api.algebra import inverse, logicals, matmul, rank, rref
+    from mod2vqls.api.decomposition import Decomposition, decompose
     from mod2vqls.api.solving import kernel, solve
     from mod2vqls.errors import BackendError, InputError, InputWarning, SolverWarning
     from mod2vqls.factoring import Factorization, factor
     from mod2vqls.formats import read, write
-    from mod2vqls.methods import Adaptive, Gauss, Variational, Wiedemann
+    from mod2vqls.methods import Adaptive, Gauss, Sparse, Variational, Wiedemann
     from mod2vqls.result import Execution, Result, Status
     from mod2vqls.support.progress import Progress
     from mod2vqls.system import System
@@ -26,6 +27,7 @@ __version__ = "0.1.0"
 __all__ = [
     "Adaptive",
     "BackendError",
+    "Decomposition",
     "Execution",
     "Factorization",
     "Gauss",
@@ -34,16 +36,21 @@ __all__ = [
     "Progress",
     "Result",
     "SolverWarning",
+    "Sparse",
     "Status",
     "System",
     "Variational",
     "Wiedemann",
     "circuits",
+    "decompose",
     "factor",
     "inverse",
     "kernel",
+    "logicals",
+    "matmul",
     "rank",
     "read",
+    "rref",
     "solve",
     "study",
     "theory",
@@ -51,13 +58,14 @@ __all__ = [
 ]
 
 _HOMES = {
-    "api.algebra": "inverse rank",
+    "api.algebra": "inverse logicals matmul rank rref",
+    "api.decomposition": "Decomposition decompose",
     "api.solving": "kernel solve",
     "circuits": "",
     "errors": "BackendError InputError InputWarning SolverWarning",
     "factoring": "Factorization factor",
     "formats": "read write",
-    "methods": "Adaptive Gauss Variational Wiedemann",
+    "methods": "Adaptive Gauss Sparse Variational Wiedemann",
     "result": "Execution Result Status",
     "study": "",
     "support.progress": "Progress",

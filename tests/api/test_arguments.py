@@ -90,7 +90,7 @@ def test_auto():
 def test_auto_turns_classical_only_without_a_back_end():
     A = sp.eye_array(60_000, format="csr")
     result = mv.solve(A, np.ones(60_000, bool))
-    assert (result.method, result.executions) == ("wiedemann", 0)
+    assert (result.method, result.executions) == ("sparse", 0)
     assert result.x.all()
     assert "classically" in result.notes[0]
     quantum = mv.solve(A, np.ones(60_000, bool), backend="builtin", max_executions=3)

@@ -120,6 +120,7 @@ def test_a_plainer_cpu_does_not_load_this_one_s_cache():
 def test_a_wrong_answer_is_caught(monkeypatch, size):
     A = np.eye(size, dtype=np.uint8)
     monkeypatch.setattr(elimination.Echelon, "_substitute", lambda *_: None)
+    monkeypatch.setattr(elimination.Echelon, "certificate", lambda _, b: b)
     monkeypatch.setattr("mod2vqls.gf2.dense.echelon._substitute_one", lambda *_: None)
     with pytest.raises(RuntimeError, match="solution failed its check"):
         mv.solve(A, A[-1], method="gauss")
@@ -127,3 +128,7 @@ def test_a_wrong_answer_is_caught(monkeypatch, size):
         mv.solve(np.vstack([A, A]), np.eye(2 * size, dtype=np.uint8)[0], method="gauss")
     with pytest.raises(RuntimeError, match="inverse failed its check"):
         mv.inverse(A)
+    with pytest.raises(RuntimeError, match="solution failed its check"):
+        mv.decompose(A).solve(A)
+    with pytest.raises(RuntimeError, match="form failed its check"):
+        mv.rref(np.hstack([A, A]))

@@ -19,6 +19,7 @@ _COMMANDS = {
     "solve": "solve Ax = b modulo 2",
     "kernel": "find independent vectors with Ax = 0",
     "info": "show a matrix's shape and rank, and the size of its circuit",
+    "rref": "write a matrix's reduced row echelon form",
     "circuit": "draw or export a method's circuit",
     "convert": "write a system in another format",
     "factor": "factor an integer with a quadratic sieve",

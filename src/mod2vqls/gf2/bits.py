@@ -6,9 +6,11 @@ import numpy as np
 
 from mod2vqls.gf2.simd import low_bits
 from mod2vqls.support.jit import compiled
-from mod2vqls.support.types import Bits, Words
+from mod2vqls.support.types import Bits, Indices, Words
 
 ONE = np.uint64(1)
+_FEW_BITS = 1 << 16
+_BITS_AT_ONCE = 1 << 18
 
 
 def word_count(bits: int) -> int:
@@ -42,6 +44,41 @@ def filled(bits: Bits, count: int) -> Words:
     if count == 1:
         return bits[:, None].astype(np.uint64)
     return bits[:, None] * pack(np.ones(count, np.uint8))
+
+
+def units(rows: int, places: Indices) -> Words:
+    """A block of unit vectors: vector k has its one in row `places[k]`."""
+    block, k = np.zeros((rows, word_count(len(places))), np.uint64), np.arange(len(places))
+    block[places, k >> 6] = ONE << (k & 63).astype(np.uint64)
+    return block
+
+
+def identity(size: int) -> Words:
+    return units(size, np.arange(size))
+
+
+def block_of(vectors: Bits) -> Words:
+    """From a vector a row to a block."""
+    if vectors.size <= _FEW_BITS or len(vectors) == 1:
+        return pack(vectors.T)
+    return transposed(pack(vectors), vectors.shape[1])
+
+
+def vectors_of(block: Words, count: int, out: Bits | None = None) -> Bits:
+    """From a block to its first `count` vectors, a row each."""
+    out = np.empty((count, len(block)), np.uint8) if out is None else out
+    if out.size <= _FEW_BITS or count == 1:
+        out[:] = unpack(block, count).T
+        return out
+    rows, step = transposed(block, count), max(1, _BITS_AT_ONCE // len(block))
+    for top in range(0, count, step):
+        out[top : top + step] = unpack(rows[top : top + step], len(block))
+    return out
+
+
+def parities(words: Words) -> Bits:
+    bits: Bits = np.bitwise_count(words) & np.uint8(1)
+    return bits
 
 
 def transposed(rows: Words, cols: int) -> Words:

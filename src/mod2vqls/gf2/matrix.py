@@ -15,6 +15,7 @@ import numpy as np
 from mod2vqls.gf2 import simd
 from mod2vqls.gf2.bits import (
     ONE,
+    block_of,
     filled,
     pack,
     pack_parities,
@@ -33,6 +34,7 @@ _SMALL = 1 << 16
 """Up to this many entries, set-up costs more than the work, so the simplest route is taken."""
 _WORTH_THREADS = 1 << 24
 _FEW_VECTORS = 16
+_CHECKED_BITS = 1 << 24
 
 
 class Matrix(ABC):
@@ -50,8 +52,19 @@ class Matrix(ABC):
     def packed_row(self, row: int) -> Words: ...
 
     @abstractmethod
+    def packed(self) -> Words:
+        """All the packed rows."""
+
+    @abstractmethod
+    def part(self, start: int, stop: int) -> Matrix:
+        """The rows from `start` up to `stop`."""
+
     def head(self, rows: int) -> Matrix:
-        """The first `rows` rows."""
+        return self.part(0, rows)
+
+    @abstractmethod
+    def columns(self, kept: Any) -> Matrix:
+        """The columns that a boolean mask keeps."""
 
     @abstractmethod
     def transposed(self) -> Matrix: ...
@@ -79,11 +92,9 @@ class Matrix(ABC):
 
     def solved_by(self, vectors: Bits, b: Bits) -> bool:
         """Whether A x = b for every row x of `vectors`."""
-        if len(vectors) * self.cols <= _SMALL:
-            block = pack(vectors.T)
-        else:
-            block = transposed(pack(vectors), self.cols)
-        return np.array_equal(self.times(block), filled(b, len(vectors)))
+        step = max(2048, _CHECKED_BITS // (self.rows + self.cols + 1))
+        parts = (vectors[top : top + step] for top in range(0, len(vectors), step))
+        return all(np.array_equal(self.times(block_of(x)), filled(b, len(x))) for x in parts)
 
     def refuted_by(self, y: Bits, b: Bits) -> bool:
         """Whether yA = 0 and y.b = 1, which proves that A x = b has no solution."""
@@ -140,8 +151,14 @@ class Dense(Matrix):
         words: Words = self.words[row]
         return words
 
-    def head(self, rows: int) -> Dense:
-        return Dense(self.words[:rows], self.cols)
+    def packed(self) -> Words:
+        return self.words
+
+    def part(self, start: int, stop: int) -> Dense:
+        return Dense(self.words[start:stop], self.cols)
+
+    def columns(self, kept: Any) -> Dense:
+        return Dense(self.transposed().words[kept], self.rows).transposed()
 
     def transposed(self) -> Dense:
         return Dense(transposed(self.words, self.cols), self.rows)
@@ -184,8 +201,8 @@ class Sparse(Matrix):
     """Compressed rows: row i has its ones in the columns `indices[indptr[i]:indptr[i + 1]]`."""
 
     def __init__(self, indptr: Indices, indices: Indices, cols: int) -> None:
-        self.indptr = np.array(indptr, np.int64)
-        self.indices = np.array(indices, np.int32)
+        self.indptr = np.ascontiguousarray(indptr, np.int64)
+        self.indices = np.ascontiguousarray(indices, np.int32)
         self.rows, self.cols = len(indptr) - 1, cols
 
     @cached_property
@@ -195,6 +212,10 @@ class Sparse(Matrix):
     @cached_property
     def col_weights(self) -> Indices:
         return np.bincount(self.indices, minlength=self.cols)
+
+    def arrays(self) -> tuple[Indices, ...]:
+        """What tells it from other matrices of its shape."""
+        return self.indptr, self.indices
 
     def row_of_each(self) -> Indices:
         """The row of each stored one, in the order of `indices`."""
@@ -208,8 +229,23 @@ class Sparse(Matrix):
         bits[self.indices[self.indptr[row] : self.indptr[row + 1]]] = 1
         return pack(bits)
 
-    def head(self, rows: int) -> Sparse:
-        return Sparse(self.indptr[: rows + 1], self.indices[: self.indptr[rows]], self.cols)
+    def packed(self) -> Words:
+        words = np.zeros((self.rows, word_count(self.cols)), np.uint64)
+        _scatter_to_strips(self.indptr, self.indices, words.T, False)
+        return words
+
+    def as_scipy(self) -> Any:
+        import scipy.sparse as sp
+
+        ones = np.ones(len(self.indices), np.uint8)
+        return sp.csr_array((ones, self.indices, self.indptr), shape=(self.rows, self.cols))
+
+    def part(self, start: int, stop: int) -> Sparse:
+        indptr = self.indptr[start : stop + 1]
+        return Sparse(indptr - indptr[0], self.indices[indptr[0] : indptr[-1]], self.cols)
+
+    def columns(self, kept: Any) -> Sparse:
+        return self.submatrix(np.ones(self.rows, np.bool_), kept)
 
     def transposed(self) -> Sparse:
         indptr = np.append(0, np.cumsum(self.col_weights))
@@ -228,10 +264,11 @@ class Sparse(Matrix):
         indptr = np.append(0, np.cumsum(weights))
         return Sparse(indptr, renumbered[self.indices[kept]], int(np.count_nonzero(cols)))
 
-    def times(self, block: Words) -> Words:
-        if len(block) != self.cols:
-            raise ValueError(f"a block of {len(block)} rows does not fit {self.cols} columns")
-        out = np.empty((self.rows, block.shape[1]), np.uint64)
+    def times(self, block: Words, out: Words | None = None) -> Words:
+        """`out` is contiguous. It may be part of the block: the rows are computed in order."""
+        out = np.empty((self.rows, block.shape[1]), np.uint64) if out is None else out
+        if len(block) != self.cols or out.shape != (self.rows, block.shape[1]):
+            raise ValueError(f"blocks {block.shape} and {out.shape} do not fit the matrix")
         _gather(self.indptr, self.indices, np.ascontiguousarray(block), out)
         return out
 

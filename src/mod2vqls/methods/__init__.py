@@ -10,11 +10,12 @@ from mod2vqls.support.lazy import on_first_use
 
 if TYPE_CHECKING:
     from mod2vqls.methods.classical.gauss import Gauss
+    from mod2vqls.methods.classical.sparse import Sparse
     from mod2vqls.methods.classical.wiedemann import Wiedemann
     from mod2vqls.methods.quantum.adaptive import Adaptive
     from mod2vqls.methods.quantum.variational import Variational
 
-__all__ = ["Adaptive", "Gauss", "Variational", "Wiedemann"]
+__all__ = ["Adaptive", "Gauss", "Sparse", "Variational", "Wiedemann"]
 
 if not TYPE_CHECKING:
     from mod2vqls.methods.catalogue import METHODS

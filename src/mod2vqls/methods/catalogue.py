@@ -17,6 +17,7 @@ METHODS = {
     "local": Entry("quantum.variational", "Variational", cost="local"),
     "adaptive": Entry("quantum.adaptive", "Adaptive"),
     "gauss": Entry("classical.gauss", "Gauss"),
+    "sparse": Entry("classical.sparse", "Sparse"),
     "wiedemann": Entry("classical.wiedemann", "Wiedemann"),
 }
 NAMES = ("auto", *METHODS, "classical")

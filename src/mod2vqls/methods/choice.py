@@ -11,6 +11,7 @@ from mod2vqls.running.run import Run
 MethodLike: TypeAlias = str | Auto | Method
 
 _SIMULATOR_SECONDS = 10.0
+_SECONDS_A_VECTOR = 1e-5
 
 
 def check_method(method: object) -> None:
@@ -30,7 +31,9 @@ def stages(method: MethodLike, run: Run, *, own_backend: bool) -> list[Stage]:
         method = Auto() if method == "auto" else method_named(method)
     if isinstance(method, Method):
         return [Stage(method)]
-    if not own_backend and (seconds := simulator_seconds(run.goal.matrix)) > _SIMULATOR_SECONDS:
+    vectors = min(run.goal.count or 0, 1 << min(run.goal.matrix.cols, 62))
+    seconds = simulator_seconds(run.goal.matrix) + vectors * _SECONDS_A_VECTOR
+    if not own_backend and seconds > _SIMULATOR_SECONDS:
         why = f"solved classically: simulating the circuits would take about {seconds:,.0f} s"
         return _classical(run, why)
     return quantum_stages(Auto() if isinstance(method, str) else method, run)

@@ -11,6 +11,7 @@ from mod2vqls.inputs.arguments import check_memory
 from mod2vqls.support.types import Bits, Words
 
 _FEW_BITS = 1 << 16
+_BYTES_A_FINDING = 400
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,14 +29,22 @@ class Goal:
         """Whether the zero vector solves the system but is not wanted."""
         return (self.nonzero or self.independent) and not self.b.any()
 
-    def reachable(self, nullity: int) -> int:
-        """How many of the wanted vectors exist, in a consistent system of this nullity."""
+    def __post_init__(self) -> None:
+        if self.independent:  # So many exist whatever the rank is.
+            self.reachable(max(0, self.matrix.cols - self.matrix.rows), at_once=True)
+
+    def reachable(self, nullity: int, *, at_once: bool = False) -> int:
+        """How many of the wanted vectors exist, in a consistent system of this nullity.
+
+        Raises InputError if they would not fit, found `at_once` or one by one.
+        """
         exist = nullity if self.independent else (1 << min(nullity, 62)) - self.bars_zero
         count = exist if self.count is None else min(self.count, exist)
+        cols = self.matrix.cols
         check_memory(
-            2 * count * self.matrix.cols,
-            f"holding {count:,} vectors of {self.matrix.cols:,} bits",
-            "ask for fewer",
+            count * (1.25 * cols if at_once else 2.25 * cols + _BYTES_A_FINDING),
+            f"holding {count:,} vectors of {cols:,} bits",
+            f"ask for fewer with {'count= (--count)' if self.independent else 'solutions='}",
         )
         return count
 

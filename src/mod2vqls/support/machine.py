@@ -59,6 +59,11 @@ def allowed_threads() -> int:
     return max(1, min([cores or 1, *(int(cap) for cap in caps if cap.isdecimal())]))
 
 
+def usable_threads(asked: int | None) -> int:
+    """The caller's own number, within reason: each thread takes memory of its own."""
+    return allowed_threads() if asked is None else min(asked, 4 * (os.cpu_count() or 1))
+
+
 @contextmanager
 def one_thread() -> Iterator[None]:
     """Cap `allowed_threads` at 1 within the block."""

@@ -4,7 +4,7 @@ import argparse
 import json
 
 from mod2vqls.cli.flags.input import add_input_arguments, read_input
-from mod2vqls.cli.output.terminal import Exit, note
+from mod2vqls.cli.output.terminal import Exit, note, progress_display
 from mod2vqls.errors import InputError
 
 _RANK_SECONDS = 60
@@ -26,7 +26,8 @@ def run(args: argparse.Namespace) -> int:
     rows, cols, ones = matrix.rows, matrix.cols, matrix.nonzeros
     rank, depth = None, block_depth(matrix)
     try:
-        rank = rank_within(matrix, "`kernel --method wiedemann` gives the nullity", _RANK_SECONDS)
+        with progress_display() as progress:
+            rank = rank_within(matrix, "`kernel` gives the nullity", _RANK_SECONDS, progress)
     except InputError as error:
         note(f"note: no rank: {error}")
     if args.json:

@@ -21,8 +21,8 @@ class SolutionSet:
 
     def __init__(self, matrix: Matrix, b: Bits) -> None:
         self._matrix, self._b = matrix, b
-        self._echelon = eliminate(matrix, b)
-        self.consistent = self._echelon.consistent
+        self._echelon = eliminate(matrix)
+        self.consistent = self._echelon.is_consistent(b)
         self.rank = self._echelon.rank
         self.nullity = matrix.cols - self.rank
 
@@ -34,8 +34,7 @@ class SolutionSet:
 
     @cached_property
     def span(self) -> tuple[Bits, Bits]:
-        x = self._echelon.solutions(np.zeros((1, 0), np.uint8))[0]
-        return x, self._echelon.kernel(self.nullity)
+        return self._echelon.solve_one(self._b), self._echelon.kernel(self.nullity)
 
     def log2_chance(self, odds: Floats) -> float:
         """log2 of the chance of a solution, when bit j is v with probability `odds[j, v]`."""
@@ -59,7 +58,7 @@ class SolutionSet:
     def _row_space(self) -> Bits:
         augmented = self._matrix.with_column(self._b)
         basis = np.zeros((self.rank, augmented.cols), np.uint8)
-        for k, row in enumerate(eliminate(augmented.transposed()).pivot_columns()):
+        for k, row in enumerate(self._echelon.pivot_rows()):
             basis[k] = unpack(augmented.packed_row(row), augmented.cols)
         return basis
 
@@ -67,9 +66,9 @@ class SolutionSet:
         """Some bits are fixed and the rest are fair: the chance is 2^-rank of the rest, or 0."""
         matrix = self._matrix.sparse()
         fixed = matrix.times(pack((ones == 1).astype(np.uint8)[:, None]))[:, 0].astype(np.uint8)
-        rest = matrix.submatrix(np.ones(matrix.rows, np.bool_), ones == 0.5)
-        echelon = eliminate(rest, self._b ^ fixed)
-        return -echelon.rank if echelon.consistent else -inf
+        rest = matrix.columns(ones == 0.5)
+        echelon = eliminate(rest)
+        return -echelon.rank if echelon.is_consistent(self._b ^ fixed) else -inf
 
 
 @compiled

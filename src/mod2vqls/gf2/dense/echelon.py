@@ -6,16 +6,20 @@ stands: there is no triangular factor to form or to solve with.
 """
 
 from concurrent.futures import Executor, ThreadPoolExecutor
+from functools import cached_property
 from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 
-from mod2vqls.gf2.bits import aligned_zeros, pack, transposed, unpack, word_count
+from mod2vqls.gf2.bits import ONE, aligned_zeros, pack, parities, units, unpack, word_count
 from mod2vqls.gf2.dense.panel import Pivots, find_pivots
+from mod2vqls.gf2.factors import Factors
 from mod2vqls.gf2.product.multiply import PANEL_WORDS, add_product
 from mod2vqls.gf2.simd import popcount
 from mod2vqls.support.jit import compiled
 from mod2vqls.support.progress import Progress, Reporter
+from mod2vqls.support.threads import split
 from mod2vqls.support.types import Bits, Indices, Words
 
 _CHUNK_WORDS = 128
@@ -28,8 +32,18 @@ def empty_strips(rows: int, words: int) -> Words:
     return aligned_zeros(words, 8 * ((rows + 7) // 8 | 1))
 
 
-class Echelon:
-    """The echelon form of [A | B], made in place from their strips; B starts on a new strip."""
+class _Panel(NamedTuple):
+    """A step of the elimination. Its strips still hold, below its pivot rows, their multiples."""
+
+    first: int
+    last: int
+    top: int
+    bottom: int
+    pivots: Pivots
+
+
+class Echelon(Factors):
+    """The echelon form of A, made in place from its strips. Each step can be replayed on a b."""
 
     def __init__(
         self,
@@ -40,78 +54,128 @@ class Echelon:
         threads: int = 1,
         progress: Reporter | None = None,
     ) -> None:
-        self.cols = cols
-        self.rank = 0
-        self._strips = strips
-        self._rows, self._threads = rows, threads
-        self._words = word_count(cols)
-        self._panels: list[tuple[int, int, Indices]] = []
+        self.rows, self.cols, self.rank = rows, cols, 0
+        self._strips, self._threads = strips, threads
+        self._panels: list[_Panel] = []
         with ThreadPoolExecutor(max(1, threads - 1)) as pool:
             pivots = self._find_pivots(0)
-            for first in range(0, self._words, PANEL_WORDS):
+            for first in range(0, len(strips), PANEL_WORDS):
                 if self.rank == rows:
                     break
                 if progress is not None:
-                    progress(Progress("elimination", first, self._words))
+                    progress(Progress("elimination", first, len(strips)))
                 pivots = self._eliminate(first, pivots, pool)
 
-    @property
-    def consistent(self) -> bool:
-        """Whether A X = B has a solution."""
-        return not self._strips[self._words :, self.rank : self._rows].any()
+    def pivot_rows(self) -> Indices:
+        return np.sort(self._row_order(self._panels)[: self.rank])
 
     def pivot_columns(self) -> Indices:
-        return np.concatenate([np.empty(0, np.int64), *(cols for _, _, cols in self._panels)])
+        columns = (64 * panel.first + panel.pivots.cols for panel in self._panels)
+        return np.concatenate([np.empty(0, np.int64), *columns])
 
     def free_columns(self) -> Indices:
+        return self._free
+
+    @cached_property
+    def _free(self) -> Indices:
         return np.delete(np.arange(self.cols), self.pivot_columns())
 
-    def solutions(self, choices: Bits) -> Bits:
-        """Solve for B's one column, once for each row of values of the first free unknowns."""
-        count, chosen = choices.shape
-        if count == 1:
-            return self._one_solution(choices[0])[None]
-        x = self._unknowns(count)
-        x[:, self.free_columns()[:chosen]] = pack(choices.T).T
-        self._substitute(x, pack(np.ones(count, np.uint8))[:, None] * self._strips[self._words])
-        return self._vectors(x, count)
+    def solve(self, block: Words) -> Words:
+        if block.shape[1] == 1 and block.max(initial=0) <= 1:
+            return self.solve_one(block[:, 0].astype(np.uint8)).astype(np.uint64)[:, None]
+        right = empty_strips(self.rows, block.shape[1])
+        right[:, : self.rows] = block.T
+        x = self._unknowns(block.shape[1])
 
-    def kernel(self, count: int) -> Bits:
-        """The basis vectors of A's kernel that belong to the first `count` free unknowns."""
-        x, k = self._unknowns(count), np.arange(count)
-        x[k >> 6, self.free_columns()[:count]] = np.uint64(1) << (k & 63).astype(np.uint64)
-        self._substitute(x, None)
-        return self._vectors(x, count)
+        def solve_part(start: int, stop: int) -> None:
+            for panel in self._panels:
+                self._update(panel, right[start:stop])
+            self._substitute(x[start:stop], right[start:stop])
 
-    def quotient(self) -> Words:
-        """The packed rows of an X with A X = B."""
-        x = self._unknowns(64 * (len(self._strips) - self._words))
-        self._substitute(x, self._strips[self._words :])
+        split(solve_part, len(x), self._threads, step=PANEL_WORDS)
         return np.ascontiguousarray(x[:, : self.cols].T)
 
-    def _panel(self, first: int) -> Words:
-        """The strips of the panel that starts at strip `first`, below the pivot rows so far."""
-        return self._strips[first : min(first + PANEL_WORDS, self._words), self.rank : self._rows]
+    def solve_one(self, b: Bits) -> Bits:
+        """By dot products: the product kernel would do the work of hundreds of vectors."""
+        right, x = self._reduced(b), np.zeros(len(self._strips), np.uint64)
+        for first, _, top, bottom, pivots in reversed(self._panels):
+            _substitute_one(self._strips, first, top, pivots.cols, right[top:bottom], x)
+        return unpack(x, self.cols)
+
+    def is_consistent(self, b: Bits) -> bool:
+        return not self._reduced(b)[self.rank :].any()
+
+    def kernel_block(self, first: int, count: int) -> Words:
+        x = self._unknowns(word_count(count))
+        x[:, : self.cols] = units(self.cols, self._free[first : first + count]).T
+        split(lambda i, j: self._substitute(x[i:j], None), len(x), self._threads, step=PANEL_WORDS)
+        return np.ascontiguousarray(x[:, : self.cols].T)
+
+    def reduced_rows(self) -> Words:
+        """The packed rows of the reduced form. Only strips with a free column need any work."""
+        pivots = self.pivot_columns()
+        mixed = np.unique(self._free >> 6)
+        form = np.zeros((len(self._strips), self.rank), np.uint64)
+        right = self._strips[mixed, : self.rank]
+        for first, _, top, bottom, _ in self._panels:
+            right[mixed < first, top:bottom] = 0  # Multiples, which are no part of the form.
+        x = self._unknowns(len(mixed))
+        split(lambda i, j: self._substitute(x[i:j], right[i:j]), len(x), self._threads, step=8)
+        form[pivots >> 6, np.arange(self.rank)] = ONE << (pivots & 63).astype(np.uint64)
+        form[mixed] = x[:, pivots]
+        return np.ascontiguousarray(form.T)
+
+    def certificate(self, b: Bits) -> Bits:
+        """Trace a row that reads 0 = 1 back through the steps."""
+        y = np.zeros(self.rows, np.uint8)
+        y[self.rank + np.flatnonzero(self._reduced(b)[self.rank :])[:1]] = 1
+        for panel in reversed(self._panels):
+            _, _, top, bottom, pivots = panel
+            used = _sum_of_rows(self._multiples(panel), y[bottom:])[pivots.cols]
+            y[top:bottom] = _sum_of_rows(pivots.recipe, used)[: bottom - top]
+            y[self._row_order([panel])] = y.copy()
+        return y
+
+    def _row_order(self, panels: list[_Panel]) -> Indices:
+        """Where each row stood before these panels' swaps."""
+        order = np.arange(self.rows, dtype=np.uint64)[None]
+        for panel in panels:
+            _raise_rows(order, panel.top, panel.pivots.rows)
+        return order.ravel().astype(np.int64)
+
+    def _multiples(self, panel: _Panel) -> Words:
+        return self._strips[panel.first : panel.last, panel.bottom : self.rows]
+
+    def _reduced(self, b: Bits) -> Bits:
+        """b after all the steps."""
+        right = b.astype(np.uint64)[None]
+        for panel in self._panels:
+            first, last, top, bottom, pivots = panel
+            _raise_rows(right, top, pivots.rows)
+            upper = _dots(pivots.recipe, pack(right[0, top:bottom].astype(np.uint8)))
+            spread = np.zeros(64 * (last - first), np.uint8)
+            right[0, top:bottom] = spread[pivots.cols] = upper
+            right[0, bottom:] ^= _dots(self._multiples(panel), pack(spread))
+        return right.ravel().astype(np.uint8)
 
     def _find_pivots(self, first: int) -> Pivots:
-        return find_pivots(self._panel(first))
+        return find_pivots(self._strips[first : first + PANEL_WORDS, self.rank : self.rows])
 
     def _eliminate(self, first: int, pivots: Pivots, pool: Executor) -> Pivots:
         """Clear a panel and return the next one's pivots, found while other threads update."""
-        top, last, end = self.rank, first + len(self._panel(first)), len(self._strips)
+        top, end = self.rank, len(self._strips)
+        last = min(first + PANEL_WORDS, end)
         if not len(pivots.rows):
             return self._find_pivots(last)
         self.rank += len(pivots.rows)
-        self._panels.append((first, top, 64 * first + pivots.cols))
-        _raise_rows(self._strips, first, last, top, pivots.rows)
+        self._panels.append(panel := _Panel(first, last, top, self.rank, pivots))
+        _raise_rows(self._strips[first:last], top, pivots.rows)
         self._strips[first:last, top : self.rank] = pivots.reduced
-        panel = self._panel(first)
 
         def update(start: int, stop: int) -> None:
-            for at in range(start, stop, _CHUNK_WORDS):
-                self._update(panel, top, pivots, at, min(at + _CHUNK_WORDS, stop))
+            self._update(panel, self._strips[start:stop])
 
-        threads = self._threads if (end - last) * (self._rows - top) >= _WORTH_THREADS else 1
+        threads = self._threads if (end - last) * (self.rows - top) >= _WORTH_THREADS else 1
         # The next panel comes first. Parts then shrink, so that the threads finish together.
         cuts = [min(last + PANEL_WORDS, end) if threads > 1 else end]
         while cuts[-1] < end:
@@ -130,71 +194,67 @@ class Echelon:
             other.result()
         return following
 
-    def _update(self, panel: Words, top: int, pivots: Pivots, start: int, stop: int) -> None:
-        """Reduce the pivot rows, and clear the rows below them, in strips start to stop."""
-        rank = len(pivots.rows)
-        _raise_rows(self._strips, start, stop, top, pivots.rows)
-        upper = self._strips[start:stop, top : self.rank]
-        spare = np.zeros((stop - start, 64 * len(panel)), np.uint64)
-        spare[:, :rank] = upper
-        upper[:] = 0
-        add_product(upper, pivots.recipe, spare[:, : 64 * len(pivots.recipe)])
-        if rank == spare.shape[1]:
-            spare = upper
-        else:
-            spare[:] = 0
-            spare[:, pivots.cols] = upper
-        add_product(self._strips[start:stop, self.rank : self._rows], panel, spare)
+    def _update(self, panel: _Panel, strips: Words) -> None:
+        """Carry a step out on other strips: reduce the pivot rows, and clear the rows below."""
+        first, last, top, bottom, pivots = panel
+        for start in range(0, len(strips), _CHUNK_WORDS):
+            chunk = strips[start : start + _CHUNK_WORDS]
+            _raise_rows(chunk, top, pivots.rows)
+            upper = chunk[:, top:bottom]
+            spare = np.zeros((len(chunk), 64 * (last - first)), np.uint64)
+            spare[:, : bottom - top] = upper
+            upper[:] = 0
+            add_product(upper, pivots.recipe, spare[:, : 64 * len(pivots.recipe)])
+            if bottom - top == spare.shape[1]:
+                spare = upper
+            else:
+                spare[:] = 0
+                spare[:, pivots.cols] = upper
+            add_product(chunk[:, bottom : self.rows], self._multiples(panel), spare)
 
-    def _one_solution(self, choice: Bits) -> Bits:
-        """By dot products: the product kernel would do the work of hundreds of vectors."""
-        bits = np.zeros(64 * self._words + 1, np.uint8)
-        bits[-1] = 1  # B's column, as one more unknown.
-        if len(choice):
-            bits[self.free_columns()[: len(choice)]] = choice
-        x = pack(bits)
-        for first, top, cols in reversed(self._panels):
-            _substitute_one(self._strips, first, top, cols, x)
-        return unpack(x, self.cols)
-
-    def _unknowns(self, count: int) -> Words:
-        return np.zeros((word_count(count), 64 * self._words), np.uint64)
+    def _unknowns(self, words: int) -> Words:
+        return np.zeros((words, 64 * len(self._strips)), np.uint64)
 
     def _substitute(self, x: Words, right: Words | None) -> None:
         """Fill in the pivot unknowns of the strips `x`, whose free unknowns are set."""
-        for first, top, cols in reversed(self._panels):
-            rows = slice(top, top + len(cols))
-            values = np.zeros((len(x), len(cols)), np.uint64)
+        for first, _, top, bottom, pivots in reversed(self._panels):
+            values = np.zeros((len(x), bottom - top), np.uint64)
             if right is not None:
-                values[:] = right[:, rows]
-            add_product(values, self._strips[first : self._words, rows], x[:, 64 * first :])
-            x[:, cols] = values
+                values[:] = right[:, top:bottom]
+            add_product(values, self._strips[first:, top:bottom], x[:, 64 * first :])
+            x[:, 64 * first + pivots.cols] = values
 
-    def _vectors(self, x: Words, count: int) -> Bits:
-        block = np.ascontiguousarray(x[:, : self.cols].T)
-        if count <= 64:
-            return np.ascontiguousarray(unpack(block, count).T)
-        return unpack(transposed(block, count), self.cols)
+
+def _dots(strips: Words, vector: Words) -> Bits:
+    """Each row's product with a packed vector."""
+    return parities(np.bitwise_xor.reduce(strips & vector[:, None]))
+
+
+def _sum_of_rows(strips: Words, chosen: Bits) -> Bits:
+    total = np.bitwise_xor.reduce(strips, axis=1, where=chosen == 1, initial=0)
+    return unpack(total, 64 * len(strips))
 
 
 @compiled
-def _substitute_one(strips: Words, first: int, top: int, cols: Indices, x: Words) -> None:
-    sums = np.zeros(len(cols), np.uint64)
+def _substitute_one(
+    strips: Words, first: int, top: int, cols: Indices, right: Bits, x: Words
+) -> None:
+    sums = right.astype(np.uint64)
     for w in range(first, len(x)):
         rows, word = strips[w, top : top + len(cols)], x[w]
         for k in range(len(cols)):
             sums[k] ^= rows[k] & word
     for k in range(len(cols)):
-        x[cols[k] >> 6] |= np.uint64(popcount(sums[k]) & 1) << np.uint64(cols[k] & 63)
+        x[first + (cols[k] >> 6)] |= np.uint64(popcount(sums[k]) & 1) << np.uint64(cols[k] & 63)
 
 
 @compiled
-def _raise_rows(strips: Words, first: int, last: int, top: int, rows: Indices) -> None:
-    """In strips first to last, swap the ascending `rows`, counted from `top`, up to `top`."""
+def _raise_rows(strips: Words, top: int, rows: Indices) -> None:
+    """Swap the ascending `rows`, counted from `top`, up to `top`."""
     settled = 0
     while settled < len(rows) and rows[settled] == settled:
         settled += 1
-    for w in range(first, last):
+    for w in range(len(strips)):
         for k in range(settled, len(rows)):
             i, j = top + k, top + rows[k]
             strips[w, i], strips[w, j] = strips[w, j], strips[w, i]

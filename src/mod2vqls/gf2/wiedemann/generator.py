@@ -11,8 +11,7 @@ from functools import partial
 
 import numpy as np
 
-from mod2vqls.gf2.bits import aligned_zeros, transpose_into
-from mod2vqls.gf2.dense.elimination import identity
+from mod2vqls.gf2.bits import aligned_zeros, identity, transpose_into
 from mod2vqls.gf2.dense.panel import find_pivots
 from mod2vqls.gf2.product.multiply import add_product
 from mod2vqls.support.progress import Progress, Reporter

@@ -1,17 +1,22 @@
 """The sparse side of block Wiedemann: the square operator, its Krylov sequences and solutions."""
 
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
 from mod2vqls.gf2.bits import aligned_zeros
 from mod2vqls.gf2.matrix import Sparse
 from mod2vqls.gf2.product.multiply import add_product
+from mod2vqls.gf2.sparse.core import Core
 from mod2vqls.gf2.wiedemann.banded import Banded
 from mod2vqls.support.types import Indices, Words
 
 _MIX_WEIGHT = 3
 _PROBE_WEIGHT = 9
+
+
+BlackBox: TypeAlias = Sparse | Core
+"""A matrix of which only products are needed."""
 
 
 class Operator:
@@ -23,8 +28,9 @@ class Operator:
     in every release, so a checkpoint need not store P, X or Z.
     """
 
-    def __init__(self, matrix: Sparse, block: int, entropy: list[int]) -> None:
-        self.matrix, self.block, self._entropy = Banded(matrix), block, entropy
+    def __init__(self, matrix: BlackBox, block: int, entropy: list[int]) -> None:
+        self.matrix = Banded(matrix) if isinstance(matrix, Sparse) else matrix
+        self.block, self._entropy = block, entropy
         raw = np.random.PCG64([*entropy, 0]).random_raw
         size, longer = matrix.cols, max(matrix.rows, matrix.cols)
         # Each of P's rows and columns gets at least three ones, from random pairings.

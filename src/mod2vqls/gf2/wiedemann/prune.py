@@ -4,12 +4,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from mod2vqls.gf2.matrix import Matrix, Sparse
+from mod2vqls.gf2.matrix import Sparse
 from mod2vqls.support.jit import compiled
 from mod2vqls.support.types import Indices
 
 
-class Core(NamedTuple):
+class Pruned(NamedTuple):
     matrix: Sparse
     columns: Indices
     """Where its columns stand in the original. Its kernel vectors are zero elsewhere."""
@@ -17,7 +17,7 @@ class Core(NamedTuple):
     """Whether it still has all of the original's kernel."""
 
 
-def prune(matrix: Sparse, surplus: int | None = None, *, spare_last: bool = False) -> Core:
+def prune(matrix: Sparse, surplus: int | None = None, *, spare_last: bool = False) -> Pruned:
     """Drop empty rows, and each column that is alone in a row: no kernel vector can hold it.
 
     With `surplus`, also drop the heaviest columns until only so many more columns than rows are
@@ -37,16 +37,7 @@ def prune(matrix: Sparse, surplus: int | None = None, *, spare_last: bool = Fals
         by_weight = np.argsort(by_column.row_weights[candidates], kind="stable")
         _drop(*arrays, weights, alive, candidates[by_weight[-extra:]])
         whole = False
-    return Core(matrix.submatrix(weights > 0, alive), np.flatnonzero(alive), whole)
-
-
-def peel(matrix: Matrix) -> tuple[int, Matrix]:
-    """Split off the rank that lone ones in rows and columns give; return it and what is left."""
-    if not isinstance(matrix, Sparse):
-        return 0, matrix
-    by_rows = prune(matrix).matrix
-    by_columns = prune(by_rows.transposed()).matrix
-    return matrix.cols - by_rows.cols + by_rows.rows - by_columns.cols, by_columns
+    return Pruned(matrix.submatrix(weights > 0, alive), np.flatnonzero(alive), whole)
 
 
 @compiled

@@ -10,10 +10,10 @@ import numpy as np
 
 from mod2vqls.gf2.bits import pack, word_count
 from mod2vqls.gf2.dense.elimination import eliminate
-from mod2vqls.gf2.matrix import Dense, Sparse
+from mod2vqls.gf2.matrix import Dense
 from mod2vqls.gf2.wiedemann.checkpoint import Checkpoint
 from mod2vqls.gf2.wiedemann.generator import find_generators
-from mod2vqls.gf2.wiedemann.krylov import Operator, Stretch, advance, horner
+from mod2vqls.gf2.wiedemann.krylov import BlackBox, Operator, Stretch, advance, horner
 from mod2vqls.support.digest import digest
 from mod2vqls.support.parallel import AnyExecutor, Workers
 from mod2vqls.support.progress import Progress, Reporter
@@ -36,11 +36,11 @@ class Sampler:
     threads: int
     progress: Reporter
 
-    def sample(self, matrix: Sparse, attempt: int, wanted: int) -> tuple[Words, int]:
+    def sample(self, matrix: BlackBox, attempt: int, wanted: int) -> tuple[Words, int]:
         """A block of about `wanted` uniform kernel vectors, and their count: fewer if unlucky."""
         most = min(self.block, 64 * word_count(wanted))
         shape = matrix.cols, self.block, attempt, most
-        state = _Round(self.checkpoint, digest(matrix.indptr, matrix.indices, shape)[:16])
+        state = _Round(self.checkpoint, digest(*matrix.arrays(), shape)[:16])
         if "vectors" not in state:
             operator = Operator(matrix, self.block, [self.checkpoint.seed, attempt])
             if "coefficients" not in state:
@@ -94,7 +94,7 @@ class Sampler:
             state.replace(coefficients=left, count=count, sums=sums)
         return sums
 
-    def _kernel_part(self, matrix: Sparse, sums: Words, state: "_Round") -> tuple[Words, int]:
+    def _kernel_part(self, matrix: BlackBox, sums: Words, state: "_Round") -> tuple[Words, int]:
         """The combinations of the candidates that A itself, and not only B, sends to zero."""
         count = int(state["count"])
         sums = np.ascontiguousarray(sums[:, : word_count(count)])

@@ -2,13 +2,13 @@
 
 from dataclasses import dataclass
 
-from mod2vqls.gf2.dense import elimination
 from mod2vqls.gf2.dense.costs import elimination_seconds
-from mod2vqls.gf2.matrix import Matrix
-from mod2vqls.inputs.arguments import check_integer, check_memory
+from mod2vqls.gf2.dense.elimination import eliminate
+from mod2vqls.inputs.arguments import check_integer
+from mod2vqls.methods.classical.factorize import answer_from, check_dense
 from mod2vqls.methods.method import ClassicalMethod, Plan
 from mod2vqls.running.run import Run
-from mod2vqls.support.machine import allowed_threads
+from mod2vqls.support.machine import usable_threads
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -28,31 +28,14 @@ class Gauss(ClassicalMethod):
         return "gauss"
 
     def _plan(self, run: Run) -> Plan:
-        check_fits(run.goal.matrix)
+        check_dense(
+            run.goal.matrix.rows, run.goal.matrix.cols, "use the method sparse or wiedemann"
+        )
         return Plan()
 
     def _seconds(self, run: Run) -> float:
         return elimination_seconds(run.goal.matrix.rows, run.goal.matrix.cols)
 
     def _solve(self, run: Run) -> None:
-        goal, findings, threads = run.goal, run.findings, self.threads or allowed_threads()
-        echelon = elimination.eliminate(goal.matrix, goal.b, threads=threads, progress=run.progress)
-        if not echelon.consistent:
-            del echelon
-            y = elimination.certificate(goal.matrix, goal.b, threads=threads, progress=run.progress)
-            if not findings.refute(y):
-                raise RuntimeError("a computed certificate failed its check")
-            return
-        findings.wanted = count = goal.reachable(goal.matrix.cols - echelon.rank)
-        if goal.independent:
-            findings.accept(echelon.kernel(count))
-        else:
-            findings.accept(echelon.solutions(elimination.counting(goal.bars_zero, count)))
-
-
-def check_fits(matrix: Matrix, copies: int = 1, advice: str = "use the method wiedemann") -> None:
-    check_memory(
-        copies * elimination.working_bytes(matrix.rows, matrix.cols),
-        f"eliminating a {matrix.rows:,} x {matrix.cols:,} matrix",
-        advice,
-    )
+        threads = usable_threads(self.threads)
+        answer_from(eliminate(run.goal.matrix, threads=threads, progress=run.progress), run)

@@ -1,22 +1,26 @@
 """The classical method for large sparse matrices."""
 
 import os
+from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import ExitStack
+from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
 from numbers import Real
 
 from mod2vqls.errors import InputError
-from mod2vqls.gf2.bits import pack, unpack
-from mod2vqls.gf2.dense.elimination import counting
-from mod2vqls.gf2.matrix import Dense
+from mod2vqls.gf2.factors import span
+from mod2vqls.gf2.matrix import Matrix
+from mod2vqls.gf2.sparse.core import Core
 from mod2vqls.gf2.wiedemann import search
 from mod2vqls.gf2.wiedemann.checkpoint import Checkpoint, CheckpointError
 from mod2vqls.gf2.wiedemann.sampler import Sampler
 from mod2vqls.inputs.arguments import check_integer, check_memory, check_resumable
 from mod2vqls.methods.method import ClassicalMethod, Plan
+from mod2vqls.running.findings import Goal
 from mod2vqls.running.run import Run, Stop
+from mod2vqls.support.machine import usable_threads
 from mod2vqls.support.parallel import cores_for
+from mod2vqls.support.types import Bits
 
 _BLOCKS = (64, 128, 256, 512)
 _LEAST_SECONDS = 0.3
@@ -26,7 +30,7 @@ _SMALL = 2000
 
 @dataclass(frozen=True, kw_only=True)
 class Wiedemann(ClassicalMethod):
-    """Coppersmith's block Wiedemann algorithm. Pick it for sparse matrices past 30,000 columns."""
+    """Coppersmith's block Wiedemann algorithm. It needs the least memory; `Sparse` is faster."""
 
     block: int | None = None
     """Vectors that travel together: 64, 128, 256 or 512. By default chosen from the size."""
@@ -67,31 +71,38 @@ class Wiedemann(ClassicalMethod):
             f"block Wiedemann on a {matrix.rows:,} x {matrix.cols:,} matrix",
             "CADO-NFS spreads such a matrix over many machines",
         )
-        if self.checkpoint is not None:
-            check_resumable("checkpoint", self.checkpoint)
+        self._check_checkpoint()
         return Plan()
 
+    def _check_checkpoint(self) -> None:
+        if self.checkpoint is not None:
+            check_resumable("checkpoint", self.checkpoint)
+
     def _seconds(self, run: Run) -> float:
-        goal, matrix = run.goal, run.goal.matrix
-        # A whole basis takes a round for every few hundred vectors.
-        rounds = 1 + (goal.count or abs(matrix.cols - matrix.rows)) // 256 * goal.independent
-        rank = min(matrix.rows, matrix.cols)
-        each = (rank + 2000) * ((matrix.nonzeros + 10 * matrix.cols) * 1.2e-11 + rank * 2e-10)
-        return max(_LEAST_SECONDS, rounds * each)
+        return max(_LEAST_SECONDS, wiedemann_seconds(run.goal.matrix, run.goal))
 
     def _solve(self, run: Run) -> None:
-        matrix = run.goal.matrix
-        small = min(matrix.rows, matrix.cols) < _SMALL
-        block = self.block or max(64 if small else 512, 64 * (self.sequences or 1))
+        goal, matrix = run.goal, run.goal.matrix.sparse()
+        with self._sampler(run, min(matrix.rows, matrix.cols)) as sampler:
+            gather(
+                run,
+                kernel=lambda count: search.kernel(matrix, count, sampler),
+                solutions=lambda directions: search.solutions(matrix, goal.b, directions, sampler),
+                certificate=lambda: search.certificate(matrix, goal.b, sampler),
+            )
+
+    @contextmanager
+    def _sampler(self, run: Run, size: int) -> Iterator[Sampler]:
+        block = self.block or max(64 if size < _SMALL else 512, 64 * (self.sequences or 1))
         sequences = self.sequences or min(2, block // 64)
-        threads = self.threads or cores_for(run.executor)
+        threads = usable_threads(self.threads) if self.threads else cores_for(run.executor)
         checkpoint = self._open_checkpoint(run)
         with ExitStack() as stack:
             executor = run.executor
             if executor is None and min(threads, sequences) > 1:
                 executor = stack.enter_context(ThreadPoolExecutor(min(threads, sequences)))
             try:
-                _search(run, Sampler(block, sequences, checkpoint, executor, threads, run.progress))
+                yield Sampler(block, sequences, checkpoint, executor, threads, run.progress)
             finally:
                 run.products = checkpoint.products
                 checkpoint.save(now=True)
@@ -108,22 +119,34 @@ class Wiedemann(ClassicalMethod):
         return checkpoint
 
 
-def _search(run: Run, sampler: Sampler) -> None:
-    goal, findings, matrix = run.goal, run.findings, run.goal.matrix.sparse()
+def wiedemann_seconds(matrix: Matrix | Core, goal: Goal) -> float:
+    """A rough model of one core's time, fitted to the figures in docs/performance.md."""
+    # A whole basis takes a round for every few hundred vectors.
+    rounds = 1 + (goal.count or abs(matrix.cols - matrix.rows)) // 256 * goal.independent
+    rank = min(matrix.rows, matrix.cols)
+    return rounds * (rank + 2000) * ((matrix.nonzeros + 10 * matrix.cols) * 1.2e-11 + rank * 2e-10)
+
+
+def gather(
+    run: Run,
+    *,
+    kernel: Callable[[int | None], tuple[Bits, bool]],
+    solutions: Callable[[int], tuple[Bits | None, bool]],
+    certificate: Callable[[], Bits | None],
+) -> None:
+    """Meet the run's goal with three searches, which answer as those in `search` do."""
+    goal, findings = run.goal, run.findings
     if goal.independent:
-        vectors, finished = search.kernel(matrix, goal.count, sampler)
+        vectors, finished = kernel(goal.count)
         findings.accept(vectors[: goal.count])
     else:
-        directions = ((goal.count or 1) - 1 + goal.bars_zero).bit_length()
-        span, finished = search.solutions(matrix, goal.b, directions, sampler)
-        if span is None:
-            y = search.certificate(matrix, goal.b, sampler)
+        basis, finished = solutions(((goal.count or 1) - 1 + goal.bars_zero).bit_length())
+        if basis is None:
+            y = certificate()
             finished = y is not None and findings.refute(y)
         else:
-            choices = counting(goal.bars_zero, goal.reachable(len(span) - 1))
-            steps = pack(span[1 : 1 + choices.shape[1]])
-            offsets = Dense.from_bytes(choices).times(steps)
-            findings.accept(span[0] ^ unpack(offsets, matrix.cols))
+            count = goal.bars_zero + goal.reachable(len(basis) - 1, at_once=True)
+            findings.accept(span(basis[0], basis[1:], count)[int(goal.bars_zero) :])
     if not finished:
         raise Stop("its random starts were unlucky; another seed may do")
     findings.wanted = findings.count

@@ -1,0 +1,107 @@
+"""The core that peeling leaves: the other equations, in the unknowns that were set aside.
+
+With the matrix ordered as [[T, U], [V, W]] and T triangular, the core is W + V T^-1 U. It is dense,
+but a product with it is one pass over the sparse matrix.
+"""
+
+from __future__ import annotations
+
+from copy import copy
+from typing import Any
+
+import numpy as np
+
+from mod2vqls.gf2.bits import aligned_zeros
+from mod2vqls.gf2.matrix import Sparse
+from mod2vqls.gf2.sparse.peeling import Order, peel
+from mod2vqls.support.jit import compiled
+from mod2vqls.support.types import Bits, Indices, Words
+
+
+class Peeled:
+    """A matrix and its order. The cores of it and of its transpose are laid out when asked for."""
+
+    def __init__(self, matrix: Sparse) -> None:
+        self.matrix, self._by_column = matrix, matrix.transposed()
+        self.order = peel(matrix, self._by_column)
+        self.core_shape = matrix.rows - self.order.pivots, matrix.cols - self.order.pivots
+        self._cores: dict[bool, Core] = {}
+
+    def core(self, *, transposed: bool = False) -> Core:
+        if transposed not in self._cores:
+            self._cores[transposed] = (
+                Core(self._by_column, self.order.transposed())
+                if transposed
+                else Core(self.matrix, self.order)
+            )
+        return self._cores[transposed]
+
+
+class Core:
+    def __init__(self, matrix: Sparse, order: Order) -> None:
+        self._order, self._pivots = order, order.pivots
+        self.rows, self.cols = matrix.rows - order.pivots, matrix.cols - order.pivots
+        self.nonzeros = matrix.nonzeros
+        self._column: Indices | None = None
+        place = np.empty(matrix.cols, np.int32)
+        place[order.cols] = np.arange(matrix.cols, dtype=np.int32)
+        indptr, indices = np.zeros(matrix.rows + 1, np.int64), np.empty_like(matrix.indices)
+        np.cumsum(matrix.row_weights[order.rows], out=indptr[1:])
+        _reorder(matrix.indptr[order.rows], matrix.indices, indptr, indices)
+        np.take(place, indices, out=indices, mode="wrap")
+        cut = indptr[order.pivots]
+        self._triangle = Sparse(indptr[: order.pivots + 1], indices[:cut], matrix.cols)
+        self._rest = Sparse(indptr[order.pivots :] - cut, indices[cut:], matrix.cols)
+
+    def arrays(self) -> tuple[Indices, ...]:
+        """What tells it from other matrices of its shape."""
+        column = () if self._column is None else (self._column,)
+        return *self._triangle.arrays(), *self._rest.arrays(), *column
+
+    def narrowed(self, cols: int) -> Core:
+        """Its first `cols` columns."""
+        part = copy(self)
+        part.cols = min(cols, self.cols)
+        return part
+
+    def with_column(self, column: Bits) -> Core:
+        wider = copy(self)
+        wider.cols, wider._column = self.cols + 1, np.flatnonzero(column)
+        return wider
+
+    def times(self, block: Words, out: Words | None = None) -> Words:
+        if self._column is None:
+            return self._rest.times(self._substituted(block, None), out)
+        out = self._rest.times(self._substituted(block[:-1], None), out)
+        out[self._column] ^= block[-1]
+        return out
+
+    def right_side(self, b: Words) -> Words:
+        """What a block of the whole system's right-hand sides asks of the core."""
+        values = self._substituted(b[:0], b)
+        return self._rest.times(values) ^ b[self._order.rows[self._pivots :]]
+
+    def lift(self, block: Words, b: Words | None = None) -> Words:
+        """The whole vectors that have these values set aside, and satisfy the triangle's rows."""
+        values = self._substituted(block, b)
+        whole = np.empty_like(values)
+        whole[self._order.cols] = values
+        return whole
+
+    def _substituted(self, aside: Words, b: Words | None) -> Words:
+        """A pivot's place holds its right-hand side until its row's sum replaces that."""
+        pivots = self._pivots
+        values = aligned_zeros(self._triangle.cols, aside.shape[1])
+        values[pivots : pivots + len(aside)] = aside
+        if b is not None:
+            np.take(b, self._order.rows[:pivots], axis=0, out=values[:pivots], mode="wrap")
+        self._triangle.times(values, values[:pivots])
+        return values
+
+
+@compiled
+def _reorder(starts: Indices, indices: Indices, indptr: Indices, out: Any) -> None:
+    for i in range(len(starts)):
+        shift = starts[i] - indptr[i]
+        for at in range(indptr[i], indptr[i + 1]):
+            out[np.uint64(at)] = indices[np.uint64(at + shift)]
