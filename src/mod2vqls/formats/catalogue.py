@@ -1,7 +1,13 @@
-"""The formats, by name.
+"""The formats, by name. A new one is a module and a line in `FORMATS`.
 
-A format's module has `parse(data, options)` and, if it is
-written too, `dump(system, format)`, which yields bytes.
+A format's module has `parse(data, options)`, and any of these:
+
+- `recognise(sample)`: whether the content is surely in this format. The first to say so reads it.
+- `refuse_lookalike(sample)`: raise if text that no format recognised must not pass for a table.
+- `dump(system, options)`: yield the file's bytes.
+- `EXAMPLE`, if it has no `dump`: a file of the matrix 101/011, for the tests that formats share.
+
+Detection imports these modules, so they import SciPy and Numba only inside functions.
 """
 
 from dataclasses import dataclass
@@ -18,28 +24,40 @@ class Format:
     suffixes: tuple[str, ...] = ()
     """The endings that choose this format for writing; none if it is only read."""
     binary: bool = False
-    holds_b: bool = True
-    holds_names: bool = True
+    holds: tuple[str, ...] = ()
+    """The fields of a `System`, beside A, that a written file keeps."""
+    escapes: bool = False
+    """Any name can be written."""
+    cell_bytes: int = 0
+    """The least that a written entry takes, if zeros are written too."""
 
     def load(self) -> Any:
         return import_module(f"{__package__}.{self.module}")
 
 
+_NAMED = ("b", "names")
+
+DEFAULT = "dense"
+"""The format of text that no other recognises."""
 FORMATS = {
-    "dense": Format("dense text", "typed.dense", (".txt",)),
-    "csv": Format("dense text (CSV)", "typed.dense", (".csv",)),
-    "bits": Format("dense text (bit strings)", "typed.dense", (".bits",), holds_names=False),
-    "equations": Format("equations", "typed.equations", (".eq", ".eqs", ".eqn")),
-    "mtx": Format("Matrix Market", "sparse.matrix_market", (".mtx", ".mmx", ".mm")),
-    "alist": Format("alist", "sparse.alist", (".alist",), holds_b=False, holds_names=False),
-    "sms": Format("SMS", "sparse.sms", (".sms",), holds_b=False, holds_names=False),
-    "dimacs": Format("DIMACS", "sparse.dimacs", (".cnf", ".xcnf", ".dimacs")),
-    "npy": Format(
-        "NumPy .npy", "arrays.npy", (".npy",), binary=True, holds_b=False, holds_names=False
+    "dense": Format("dense text", "typed.dense", (".txt",), holds=_NAMED, cell_bytes=2),
+    "csv": Format("dense text (CSV)", "typed.dense", (".csv",), holds=_NAMED, cell_bytes=2),
+    "bits": Format(
+        "dense text (bit strings)", "typed.dense", (".bits",), holds=("b",), cell_bytes=1
     ),
-    "npz": Format("NumPy .npz", "arrays.npz", (".npz",), binary=True),
-    "xlsx": Format("Excel .xlsx", "typed.xlsx", binary=True),
+    "mtx": Format(
+        "Matrix Market", "sparse.matrix_market", (".mtx", ".mmx", ".mm"), holds=_NAMED, escapes=True
+    ),
+    "dimacs": Format(
+        "DIMACS", "sparse.dimacs", (".cnf", ".xcnf", ".dimacs"), holds=_NAMED, escapes=True
+    ),
     "cado": Format("CADO-NFS relations", "sparse.cado"),
+    "sms": Format("SMS", "sparse.sms", (".sms",)),
+    "alist": Format("alist", "sparse.alist", (".alist",)),
+    "equations": Format("equations", "typed.equations", (".eq", ".eqs", ".eqn"), holds=_NAMED),
+    "npy": Format("NumPy .npy", "arrays.npy", (".npy",), binary=True, cell_bytes=1),
+    "npz": Format("NumPy .npz", "arrays.npz", (".npz",), binary=True, holds=_NAMED),
+    "xlsx": Format("Excel .xlsx", "typed.xlsx", binary=True),
 }
 _ALIASES = {
     "matrixmarket": "mtx",

@@ -1,9 +1,34 @@
-"""What a parser is told, and what it gives back."""
+"""What a format's module is shown and told, and what it gives back."""
 
 from dataclasses import dataclass, field
+from functools import cached_property
+from itertools import islice
 from typing import Any
 
+from mod2vqls.formats.text.lines import Line, lines
 from mod2vqls.support.types import Bits
+
+_HEAD_LINES = 12
+
+
+@dataclass
+class Sample:
+    """Content whose format is sought: raw for a binary format, decoded for the others."""
+
+    data: bytes
+
+    def first(self, comments: bytes = b"") -> list[Line]:
+        """The first few lines that do not start with one of `comments`."""
+        return list(islice(lines(self.data, comments), _HEAD_LINES))
+
+    @cached_property
+    def head(self) -> list[Line]:
+        return self.first(b"#%")
+
+    @cached_property
+    def numeric(self) -> list[Line]:
+        """The lines of the head that start with a digit."""
+        return [line for line in self.head if line.text[:1].isdigit()][:9]
 
 
 @dataclass(frozen=True)

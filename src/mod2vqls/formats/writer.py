@@ -22,7 +22,6 @@ from mod2vqls.support.text import byte_size
 from mod2vqls.system import System
 
 _CODECS = {".gz": "gzip", ".bz2": "bz2", ".xz": "lzma"}
-_BYTES_PER_CELL = {"dense": 2, "csv": 2, "bits": 1, "npy": 1}
 
 
 def write(
@@ -56,7 +55,7 @@ def write(
         warnings.warn(message, InputWarning, stacklevel=2)
         system = System(system.A, system.b)
     with _open(path) as stream:
-        for chunk in FORMATS[format].load().dump(system, format):
+        for chunk in FORMATS[format].load().dump(system, Options(format)):
             stream.write(chunk)
 
 
@@ -97,13 +96,13 @@ def _augmented(system: System) -> System:
 def _check_fit(system: System, format: str) -> None:
     rows, cols = system.A.shape
     title = FORMATS[format].title
-    if system.b is not None and not FORMATS[format].holds_b:
+    if system.b is not None and "b" not in FORMATS[format].holds:
         raise InputError(
             f"{title} has no place for b: --join-b (augmented=True) writes it as the last "
             "column, and --drop-b writes A alone"
         )
     limits.check_shape(rows, cols)
-    if (size := rows * cols * _BYTES_PER_CELL.get(format, 0)) > limits.MAX_BYTES:
+    if (size := rows * cols * FORMATS[format].cell_bytes) > limits.MAX_BYTES:
         raise InputError(
             f"as {title} this matrix takes {byte_size(size)}, too much to read back; "
             "write Matrix Market or .npz"
@@ -112,16 +111,16 @@ def _check_fit(system: System, format: str) -> None:
 
 def _keeps_names(system: System, format: str) -> bool:
     """Whether the names survive in a system of one row: the reader itself is the judge."""
-    if not FORMATS[format].holds_names:
+    if "names" not in FORMATS[format].holds:
         return False
-    if format in ("mtx", "dimacs"):  # They escape every character.
+    if FORMATS[format].escapes:
         return True
     if not all(name.isprintable() for name in system.names or ()):
         return False
     b = None if system.b is None else [1]
     probe = System(np.ones((1, system.A.shape[1]), np.uint8), b, system.names)
     try:
-        _, parsed = parse(b"".join(FORMATS[format].load().dump(probe, format)), Options())
+        _, parsed = parse(b"".join(FORMATS[format].load().dump(probe, Options(format))), Options())
     except InputError:
         return b is None and format == "equations"  # Then the missing b is the error to report.
     return (

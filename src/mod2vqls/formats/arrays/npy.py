@@ -10,18 +10,22 @@ import numpy as np
 
 from mod2vqls.errors import InputError
 from mod2vqls.formats.limits import check_shape
-from mod2vqls.formats.parsed import Options, Parsed
+from mod2vqls.formats.parsed import Options, Parsed, Sample
 from mod2vqls.formats.stream.unpack import damaged
 from mod2vqls.inputs.arguments import check_memory
 from mod2vqls.inputs.coerce import as_matrix
 from mod2vqls.system import System
 
 
+def recognise(sample: Sample) -> bool:
+    return sample.data.startswith(b"\x93NUMPY")
+
+
 def parse(data: bytes, options: Options) -> Parsed:
     return Parsed(matrix(load(data), options))
 
 
-def dump(system: System, format: str) -> Iterator[bytes]:
+def dump(system: System, options: Options) -> Iterator[bytes]:
     A = system.A
     if not isinstance(A, np.ndarray):
         check_memory(3 * math.prod(A.shape), "a dense copy of A", "write .npz or Matrix Market")

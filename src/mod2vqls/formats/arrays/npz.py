@@ -9,7 +9,7 @@ import numpy as np
 from mod2vqls.errors import InputError
 from mod2vqls.formats.arrays import npy
 from mod2vqls.formats.limits import MAX_DIMENSION, check_shape
-from mod2vqls.formats.parsed import Options, Parsed
+from mod2vqls.formats.parsed import Options, Parsed, Sample
 from mod2vqls.formats.stream import unpack
 from mod2vqls.formats.text.lines import shown
 from mod2vqls.inputs.coerce import as_matrix, as_vector
@@ -30,6 +30,10 @@ class _Arrays:
 
     def first(self, *names: str) -> str | None:
         return next((name for name in names if name in self.members), None)
+
+
+def recognise(sample: Sample) -> bool:
+    return unpack.is_zip(sample.data) and unpack.zip_format(sample.data) == "npz"
 
 
 def parse(data: bytes, options: Options) -> Parsed:
@@ -59,7 +63,7 @@ def parse(data: bytes, options: Options) -> Parsed:
     return Parsed(A, as_vector(arrays[b], A.shape[0]) if b else None, names, notes)
 
 
-def dump(system: System, format: str) -> Iterator[bytes]:
+def dump(system: System, options: Options) -> Iterator[bytes]:
     A = system.A
     arrays: dict[str, Any] = {"A": A}
     if not isinstance(A, np.ndarray):  # The layout of scipy.sparse.save_npz.

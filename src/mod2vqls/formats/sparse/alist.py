@@ -7,11 +7,23 @@ import numpy as np
 
 from mod2vqls.errors import InputError
 from mod2vqls.formats.limits import check_shape
-from mod2vqls.formats.parsed import Options, Parsed
+from mod2vqls.formats.parsed import Options, Parsed, Sample
 from mod2vqls.formats.text.entries import as_sparse, assemble, row_lists
 from mod2vqls.formats.text.lines import last_line, lines, respaced, shown, sizes
 from mod2vqls.formats.text.scan import Numbers, scan
 from mod2vqls.system import System
+
+
+def recognise(sample: Sample) -> bool:
+    """Two lines of two counts, then a line of weights, where a table would be ragged."""
+    rows = [line._replace(text=line.text.partition(b"#")[0]).words() for line in sample.numeric]
+    if len(rows) < 3 or not len(rows[0]) == len(rows[1]) == 2:
+        return False
+    if not all(word.isdigit() for row in rows[:3] for word in row):
+        return False
+    if all(len(row) == 2 for row in rows):
+        return rows[0] == ["2", "2"] and len(rows) == 8
+    return "0" not in rows[0] and (set(rows[0]) != {"1"} or len(rows[2]) == 1)
 
 
 def parse(text: bytes, options: Options) -> Parsed:
@@ -57,7 +69,7 @@ def parse(text: bytes, options: Options) -> Parsed:
     return Parsed(A, notes=["skipped what follows the matrix"] * trailer)
 
 
-def dump(system: System, format: str) -> Iterator[bytes]:
+def dump(system: System, options: Options) -> Iterator[bytes]:
     A = as_sparse(system.A)
     if 0 in A.shape:
         raise InputError("alist cannot hold a matrix without rows or columns; write Matrix Market")

@@ -6,13 +6,20 @@ import numpy as np
 
 from mod2vqls.errors import InputError
 from mod2vqls.formats.limits import MAX_DIMENSION, check_shape
-from mod2vqls.formats.parsed import Options, Parsed
+from mod2vqls.formats.parsed import Options, Parsed, Sample
 from mod2vqls.formats.text.entries import assemble
 from mod2vqls.formats.text.lines import last_line, lines, sizes
 from mod2vqls.formats.text.scan import MARK, scan
 
+EXAMPLE = b"# 2 3 3\n-1a,2:0,2\n3,4:1,2\n"
+
 _SIZE = re.compile(rb"#\s*([0-9]+)\s+([0-9]+)\s+[0-9]+")
 _PAIR = re.compile(rb"(?m)^[ \t]*+-?[0-9a-fA-F]++,[0-9a-fA-F]++:")
+_RELATION = re.compile(rb"(?i)-?[0-9a-f]+,[0-9a-f]+:[-0-9a-f]")
+
+
+def recognise(sample: Sample) -> bool:
+    return any(_RELATION.match(line.text) for line in sample.head[:1])
 
 
 def parse(text: bytes, options: Options) -> Parsed:

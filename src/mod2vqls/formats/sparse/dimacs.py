@@ -8,7 +8,7 @@ import numpy as np
 
 from mod2vqls.errors import InputError
 from mod2vqls.formats import limits
-from mod2vqls.formats.parsed import Options, Parsed
+from mod2vqls.formats.parsed import Options, Parsed, Sample
 from mod2vqls.formats.text import remarks
 from mod2vqls.formats.text.clauses import find_xors
 from mod2vqls.formats.text.entries import assemble, row_lists
@@ -17,7 +17,34 @@ from mod2vqls.formats.text.scan import MARK, Numbers, scan
 from mod2vqls.support.text import counted
 from mod2vqls.system import System
 
-PROBLEM = re.compile(rb"(?i)p[ \t,;\"]+[a-z]*(nf|xor)\+?[ \t,;\"]+[-+0-9]")
+_PROBLEM = re.compile(rb"(?i)p[ \t,;\"]+[a-z]*(nf|xor)\+?[ \t,;\"]+[-+0-9]")
+_XOR_LINE = re.compile(rb"(?i)x[ \t]*-?[1-9][0-9]*(?:[ \t]+-?[1-9][0-9]*)*+(?:[ \t]+0)?")
+_CLAUSE = re.compile(rb"(?:-?[1-9][0-9]*[ \t]+)++0")
+
+
+def recognise(sample: Sample) -> bool:
+    head = [line.text for line in sample.first(b"cC#%")]
+    if any(_PROBLEM.match(line) for line in head):
+        return True
+    # Without a 'p' line, 'x1 1 0' may as well be a labelled row; but no XOR has a 0 inside.
+    xors = [line for line in head if re.match(rb"[xX][ \t]*-?[0-9]+(\s|$)", line)]
+    return (
+        any(line.endswith((b" 0", b"\t0")) for line in xors)
+        and all(_XOR_LINE.fullmatch(line.partition(b" c ")[0].rstrip()) for line in xors)
+        and not re.match(rb"[xX][ \t]*-?[0-9]+[ \t]+[a-zA-Z+^=]", head[0])
+    )
+
+
+def refuse_lookalike(sample: Sample) -> None:
+    """Clauses of one length without their 'p cnf' line would pass for a table."""
+    head = [line for line in sample.head if not line.text.startswith(b"c")]
+    texts = [line.text for line in head]
+    if all(map(_CLAUSE.fullmatch, texts)) and any(re.search(rb"-[2-9]", text) for text in texts):
+        raise InputError(
+            "these may be clauses without a 'p cnf' line, or a matrix; "
+            "use --format dimacs or --format dense",
+            line=head[0].number,
+        )
 
 
 def parse(text: bytes, options: Options) -> Parsed:
@@ -68,7 +95,7 @@ def parse(text: bytes, options: Options) -> Parsed:
     return Parsed(A, b, remarks.parse_names(head, cols), notes, warnings)
 
 
-def dump(system: System, format: str) -> Iterator[bytes]:
+def dump(system: System, options: Options) -> Iterator[bytes]:
     rows, cols = system.A.shape
     if system.b is None:
         raise InputError("DIMACS needs b; give it with --rhs, or write Matrix Market")
@@ -84,7 +111,7 @@ def dump(system: System, format: str) -> Iterator[bytes]:
 def _problem_line(text: bytes) -> Line | None:
     """The 'p cnf' line, if it comes before the clauses. Prose above it is a title."""
     for line in lines(text, b"cC#%"):
-        if PROBLEM.match(line.text) or line.text[:2].lower() == b"p ":
+        if _PROBLEM.match(line.text) or line.text[:2].lower() == b"p ":
             return line
         if re.match(rb"[a-zA-Z]?[ \t]*-?[0-9]", line.text):
             break

@@ -11,7 +11,7 @@ import numpy as np
 
 from mod2vqls.errors import InputError
 from mod2vqls.formats.limits import check_shape
-from mod2vqls.formats.parsed import Options, Parsed
+from mod2vqls.formats.parsed import Options, Parsed, Sample
 from mod2vqls.formats.text import remarks
 from mod2vqls.formats.text.entries import (
     as_sparse,
@@ -25,15 +25,40 @@ from mod2vqls.formats.text.scan import Numbers, scan
 from mod2vqls.support.text import counted
 from mod2vqls.system import System
 
-BANNER = re.compile(rb"(?i)%+[ \t]*Matrix[ ]?Market[ \t,;\"]+(matrix|vector)\b")
+_BANNER = re.compile(rb"(?i)%+[ \t]*Matrix[ ]?Market[ \t,;\"]+(matrix|vector)\b")
 
 _VALUES = {"pattern": 0, "integer": 1, "unsigned-integer": 1, "real": 1, "double": 1, "complex": 2}
 _SYMMETRIES = ("general", "symmetric", "skew-symmetric", "hermitian")
 _FIELD = re.compile(rb"(?i)\b(?:field|ring)[ \t,;:=]+(?:GF|F|Z)[ _]?[(\[]?([0-9][0-9^* ]*)")
 
 
+def recognise(sample: Sample) -> bool:
+    return any(_BANNER.match(line.text) for line in sample.first())
+
+
+def refuse_lookalike(sample: Sample) -> None:
+    """Matrix Market without its banner would pass for a table of three columns."""
+    text, head = sample.data, sample.head
+    rows = [line.words() for line in head]
+    if len(rows) < 2 or not all(
+        len(row) == 3 and all(re.fullmatch("[1-9][0-9]{0,17}", word) for word in row[:2])
+        for row in rows
+    ):
+        return
+    indices = [(int(row[0]), int(row[1])) for row in rows]
+    inside = all(i <= indices[0][0] and j <= indices[0][1] for i, j in indices)
+    sized = inside and rows[0][2] == str(sum(1 for _ in lines(text, b"#%")) - 1)
+    ones = len(rows) > 3 and all(row[2] == "1" for row in rows[1:])
+    if (sized or ones) and max(map(max, indices)) > 1:
+        raise InputError(
+            "this may be a list of entries (row, column, value) or a matrix of three columns; "
+            "use --format dense, or --format mtx if this line gives rows, columns and entries",
+            line=head[0].number,
+        )
+
+
 def parse(text: bytes, options: Options) -> Parsed:
-    banner = next((line for line in lines(text) if BANNER.match(line.text)), None)
+    banner = next((line for line in lines(text) if _BANNER.match(line.text)), None)
     below = banner.number if banner else 0
     header = next((line for line in lines(text, b"%#") if line.number > below), None)
     if header is None:
@@ -75,7 +100,7 @@ def parse(text: bytes, options: Options) -> Parsed:
     return parsed
 
 
-def dump(system: System, format: str) -> Iterator[bytes]:
+def dump(system: System, options: Options) -> Iterator[bytes]:
     A = as_sparse(system.A)
     yield b"%%MatrixMarket matrix coordinate integer general\n% Field: GF(2)\n"
     yield from remarks.dump_b(system.b, "%")

@@ -1,14 +1,21 @@
 """The sparse matrix format of LinBox and SpaSM: a size, then entries, then '0 0 0'."""
 
+import re
 from collections.abc import Iterator
 
 from mod2vqls.errors import InputError
 from mod2vqls.formats.limits import check_shape
-from mod2vqls.formats.parsed import Options, Parsed
+from mod2vqls.formats.parsed import Options, Parsed, Sample
 from mod2vqls.formats.text.entries import assemble, positions, triples, with_decimal_points
 from mod2vqls.formats.text.lines import last_line, lines, respaced, sizes
 from mod2vqls.formats.text.scan import scan
 from mod2vqls.system import System
+
+_HEADER = re.compile(rb"(?i)[0-9]+[ \t,;\"]+[0-9]+[ \t,;\"]+[MIRP][ \t,;\"]*")
+
+
+def recognise(sample: Sample) -> bool:
+    return any(_HEADER.fullmatch(line.text) for line in sample.numeric[:1])
 
 
 def parse(text: bytes, options: Options) -> Parsed:
@@ -29,7 +36,7 @@ def parse(text: bytes, options: Options) -> Parsed:
     return Parsed(assemble((rows, cols), i, j, table[:-1, 2])[0])
 
 
-def dump(system: System, format: str) -> Iterator[bytes]:
+def dump(system: System, options: Options) -> Iterator[bytes]:
     yield b"%d %d M\n" % system.A.shape
     yield from triples(system.A)
     yield b"0 0 0\n"

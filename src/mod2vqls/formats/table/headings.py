@@ -18,6 +18,8 @@ from mod2vqls.formats.table.cells import (
 )
 from mod2vqls.formats.text.lines import shown
 
+TOTAL = re.compile(r"(?i)(grand |sub)?totals?:?|sum:?")
+
 _PROSE = re.compile(r"(?i)matrix|table|system|example|problem|code|data|sheet|the|of|for|and|ans")
 _INDEX_NAME = re.compile(
     r"(?i)|#|id|no\.?|nr\.?|index|idx|row|label|name|eq|eqn|equation|check|unnamed: 0"

@@ -65,10 +65,11 @@ def parse(data: bytes, options: Options) -> Parsed:
     return parsed
 
 
-def dump(system: System, format: str) -> Iterator[bytes]:
+def dump(system: System, options: Options) -> Iterator[bytes]:
     rows, cols = system.A.shape
     if not rows or not cols:
         raise InputError(f"dense text cannot hold a {rows} x {cols} matrix; write Matrix Market")
+    format = str(options.format)
     separator = {"dense": " ", "csv": ",", "bits": ""}[format]
     names = list(system.names or ())
     if format == "csv" and system.b is not None:  # A spreadsheet has no use for a bar.

@@ -8,8 +8,9 @@ from collections.abc import Iterator
 import numpy as np
 
 from mod2vqls.errors import InputError
+from mod2vqls.formats.algebra.looks import are_equations
 from mod2vqls.formats.limits import check_line_count
-from mod2vqls.formats.parsed import Options, Parsed
+from mod2vqls.formats.parsed import Options, Parsed, Sample
 from mod2vqls.formats.text.entries import assemble, row_lists
 from mod2vqls.formats.text.lines import check_field, shown, whole_number
 from mod2vqls.system import System
@@ -26,6 +27,10 @@ _MODULUS = re.compile(r"(?i)\(?\b(?:mod|modulo)\s*([0-9]+)\)?\s*$")
 _COMMENT = re.compile(r"#|//|^\s*%")
 _DECIMAL_COMMA = re.compile(r"(?<=[0-9]),(?=0{1,2}\s*(?:$|;))")
 _NOT_A_TITLE = re.compile(r"(?i)[+^⊕⊻]|\bxor\b|^[0-9\s]+$|^[^\W\d]+[0-9]+\s+[01]$")
+
+
+def recognise(sample: Sample) -> bool:
+    return are_equations([line.text for line in sample.head])
 
 
 def parse(data: bytes, options: Options) -> Parsed:
@@ -49,7 +54,7 @@ def parse(data: bytes, options: Options) -> Parsed:
     return parsed
 
 
-def dump(system: System, format: str) -> Iterator[bytes]:
+def dump(system: System, options: Options) -> Iterator[bytes]:
     if system.b is None:
         raise InputError("equations need b; give it with --rhs, or write Matrix Market")
     names = system.names or [f"x{j}" for j in range(system.A.shape[1])]

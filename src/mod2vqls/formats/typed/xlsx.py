@@ -7,7 +7,7 @@ from contextlib import closing
 from typing import Any
 
 from mod2vqls.errors import InputError
-from mod2vqls.formats.parsed import Options, Parsed
+from mod2vqls.formats.parsed import Options, Parsed, Sample
 from mod2vqls.formats.stream import unpack
 from mod2vqls.formats.stream.decode import plain_forms
 from mod2vqls.formats.table.cells import NUMBERS, TEXT, Kinds, Row, count
@@ -17,6 +17,10 @@ from mod2vqls.support.extras import require
 _MAX_ROWS = 1_048_576
 _MAX_CELLS = 50_000_000
 _EXACT_BELOW = 10**15
+
+
+def recognise(sample: Sample) -> bool:
+    return unpack.is_zip(sample.data) and unpack.zip_format(sample.data) == "xlsx"
 
 
 def parse(data: bytes, options: Options) -> Parsed:

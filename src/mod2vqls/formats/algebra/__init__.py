@@ -1,0 +1,1 @@
+"""What typed equations mean: their lines, terms and names."""
