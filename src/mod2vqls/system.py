@@ -5,14 +5,20 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
+
 from mod2vqls.errors import InputError
 from mod2vqls.inputs.coerce import CheckedSystem, as_matrix, as_vector
-from mod2vqls.support.types import Bits
+from mod2vqls.inputs.qec.model import model_of
+from mod2vqls.inputs.weights import as_probabilities
+from mod2vqls.support.types import Bits, Floats
 
 
 @dataclass(frozen=True, eq=False, init=False)
 class System(CheckedSystem):
     """The system Ax = b. It checks its arguments and keeps its own copies, reduced modulo 2.
+
+    A `stim.DetectorErrorModel` in place of A also gives `probabilities` and `observables`.
 
     >>> System([[3, 2, 1], [0, 1, 1]], "10").A.tolist()
     [[1, 0, 1], [0, 1, 1]]
@@ -28,6 +34,10 @@ class System(CheckedSystem):
     """The format of the file that the system was read from, or None."""
     notes: tuple[str, ...]
     """What the reader left out or decided, for showing to a person."""
+    probabilities: Floats | None = None
+    """For each column, the chance that its error occurs; or None."""
+    observables: Any = None
+    """A matrix like `A`, with a row for each logical observable that columns flip; or None."""
 
     def __init__(
         self,
@@ -37,7 +47,13 @@ class System(CheckedSystem):
         *,
         format: str | None = None,
         notes: Iterable[str] = (),
+        probabilities: object = None,
+        observables: object = None,
     ) -> None:
+        if (model := model_of(A)) is not None:
+            A = model.detectors
+            probabilities = model.probabilities if probabilities is None else probabilities
+            observables = model.observables if observables is None else observables
         matrix = as_matrix(A)
         rows, cols = matrix.shape
         object.__setattr__(self, "A", matrix)
@@ -45,6 +61,19 @@ class System(CheckedSystem):
         object.__setattr__(self, "names", None if names is None else _as_names(names, cols))
         object.__setattr__(self, "format", format)
         object.__setattr__(self, "notes", tuple(notes))
+        if probabilities is not None:
+            object.__setattr__(self, "probabilities", as_probabilities(probabilities, cols))
+        if observables is not None:
+            object.__setattr__(self, "observables", _as_observables(observables, cols))
+
+
+def _as_observables(value: object, cols: int) -> Any:
+    if isinstance(value, list | tuple) and not value:
+        return np.zeros((0, cols), np.uint8)
+    matrix = as_matrix(value, "observables")
+    if matrix.shape[1] != cols:
+        raise InputError(f"observables has {matrix.shape[1]} columns, but A has {cols}")
+    return matrix
 
 
 def _as_names(value: object, cols: int) -> tuple[str, ...]:

@@ -39,3 +39,11 @@ def refusal(load):
         return str(caught.value)
 
     return refusal
+
+
+@pytest.fixture(scope="session")
+def codes(data):
+    """The folder of real published codes."""
+    if not (folder := data.parent / "codes").is_dir():
+        pytest.skip("the public codes are not in ../shared/codes")
+    return folder

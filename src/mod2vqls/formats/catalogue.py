@@ -36,6 +36,7 @@ class Format:
 
 
 _NAMED = ("b", "names")
+_MODEL = ("probabilities", "observables")
 
 DEFAULT = "dense"
 """The format of text that no other recognises."""
@@ -48,6 +49,7 @@ FORMATS = {
     "mtx": Format(
         "Matrix Market", "sparse.matrix_market", (".mtx", ".mmx", ".mm"), holds=_NAMED, escapes=True
     ),
+    "dem": Format("detector error model", "codes.dem", (".dem",), holds=_MODEL),
     "dimacs": Format(
         "DIMACS", "sparse.dimacs", (".cnf", ".xcnf", ".dimacs"), holds=_NAMED, escapes=True
     ),

@@ -6,7 +6,7 @@ from itertools import islice
 from typing import Any
 
 from mod2vqls.formats.text.lines import Line, lines
-from mod2vqls.support.types import Bits
+from mod2vqls.support.types import Bits, Floats
 
 _HEAD_LINES = 12
 
@@ -55,3 +55,5 @@ class Parsed:
     names: list[str] | None = None
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
+    probabilities: Floats | None = None
+    observables: Any = None

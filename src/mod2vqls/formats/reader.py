@@ -64,7 +64,9 @@ def read(
     if transpose:
         if marked:
             parsed.notes.append("left out the file's b, which does not fit the transposed matrix")
-        parsed = replace(parsed, A=parsed.A.T, b=None, names=None)
+        if parsed.probabilities is not None or parsed.observables is not None:
+            parsed.notes.append("left out the probabilities and observables of the file's columns")
+        parsed = Parsed(parsed.A.T, notes=parsed.notes, warnings=parsed.warnings)
     if augmented and not marked:
         parsed = _split_last_column(parsed)
     if rhs is not None:
@@ -73,7 +75,15 @@ def read(
         parsed.b = as_vector(_right_hand_side(rhs, parsed, encoding), parsed.A.shape[0])
     for message in parsed.warnings:
         warnings.warn(message, InputWarning, stacklevel=2)
-    return System(parsed.A, parsed.b, parsed.names, format=format, notes=parsed.notes)
+    return System(
+        parsed.A,
+        parsed.b,
+        parsed.names,
+        format=format,
+        notes=parsed.notes,
+        probabilities=parsed.probabilities,
+        observables=parsed.observables,
+    )
 
 
 def parse(data: bytes, options: Options) -> tuple[str, Parsed]:
@@ -103,7 +113,14 @@ def _split_last_column(parsed: Parsed) -> Parsed:
     if A.shape[1] == 0:
         raise InputError("--augmented takes the last column as b, but the matrix has no columns")
     b = A[:, -1] if isinstance(A, np.ndarray) else A[:, -1:].toarray().ravel()
-    return replace(parsed, A=A[:, :-1], b=b, names=parsed.names and parsed.names[:-1])
+    return replace(
+        parsed,
+        A=A[:, :-1],
+        b=b,
+        names=parsed.names and parsed.names[:-1],
+        probabilities=None if parsed.probabilities is None else parsed.probabilities[:-1],
+        observables=None if parsed.observables is None else parsed.observables[:, :-1],
+    )
 
 
 def _right_hand_side(rhs: object, system: Parsed, encoding: str | None) -> Any:

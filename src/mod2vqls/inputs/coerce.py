@@ -12,6 +12,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mod2vqls.errors import InputError
+from mod2vqls.inputs.qec.model import model_of
+from mod2vqls.inputs.qec.paulis import is_pauli, pauli_row, spelled_paulis
 from mod2vqls.support.types import Bits
 
 _Place: TypeAlias = Callable[[int], str]
@@ -32,10 +34,16 @@ def as_matrix(value: object, name: str = "A") -> Any:
     """A new 2-D uint8 array of 0 and 1, or a new canonical uint8 `csr_array` of ones."""
     if _is_sparse(value):
         return _sparse_matrix(value, name)
+    if (model := model_of(value)) is not None:
+        return model.detectors
+    if is_pauli(value):
+        value = [value]
     if isinstance(value, str):
         value = [_bit_string(row, name) for row in re.split(r"[/;\r\n]", value) if row.strip()]
     array = _array(value, name)
     if array.ndim == 1 and array.size and all(isinstance(row, str | bytes) for row in array):
+        if (paulis := spelled_paulis(array.tolist(), name)) is not None:
+            return paulis
         array = _array([_bit_string(row, name) for row in array], name)
     if array.ndim != 2:
         raise InputError(f"{name} must have two dimensions, but its shape is {array.shape}")
@@ -86,6 +94,10 @@ def _bit_string(text: str | bytes, name: str) -> Bits:
 
 def _array(value: Any, name: str) -> NDArray[Any]:
     """`value` as an array whose entries have lost no digit."""
+    if is_pauli(value):
+        return pauli_row(value)
+    if any(_is_instance(value, "qiskit.quantum_info", kind) for kind in ("Pauli", "PauliList")):
+        raise InputError(f"{name} holds Qiskit's Paulis; pass numpy.hstack([p.x, p.z]) of them")
     if _is_instance(value, "galois", "FieldArray") and type(value).order != 2:
         raise InputError(f"{name} is over GF({type(value).order}), but only GF(2) is supported")
     if _is_instance(value, "numpy.ma", "MaskedArray") and np.ma.is_masked(value):
@@ -98,13 +110,17 @@ def _array(value: Any, name: str) -> NDArray[Any]:
     if _is_instance(value, "sympy", "MatrixBase"):
         return np.array(value.tolist(), object).reshape(value.shape)
     if hasattr(value, "__array__"):
-        return np.asarray(value)
+        array = np.asarray(value)
+        holds_paulis = array.ndim == 1 and any(map(is_pauli, array[:1]))
+        return _nested(list(array), name) if holds_paulis else array
     if isinstance(value, Mapping | Set | str | bytes) or not isinstance(value, Iterable):
         raise InputError(f"{name} must be an array or a list, not {reprlib.repr(value)}")
     return _nested(list(value), name)
 
 
 def _nested(items: list[Any], name: str) -> NDArray[Any]:
+    if any(map(is_pauli, items[:1])):
+        items = [_array(row, f"{name}[{i}]") for i, row in enumerate(items)]
     if any(isinstance(item, Iterable) and not isinstance(item, str | bytes) for item in items[:1]):
         items = [
             row if type(row) in (list, tuple) else _array(row, f"{name}[{i}]")

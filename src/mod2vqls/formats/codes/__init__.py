@@ -1,0 +1,1 @@
+"""Formats in which classical and quantum codes are published."""

@@ -1,0 +1,1 @@
+"""What quantum error correction calls a matrix: error models and Pauli strings."""
