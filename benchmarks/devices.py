@@ -1,6 +1,7 @@
 """Success under noise: IBM's fake devices, and an all-to-all device with 0.5% two-qubit error.
 
-All of it takes about 45 minutes. `devices.py adaptive 32 64` runs one method at those sizes.
+All of it takes about 45 minutes. `devices.py adaptive 32 64` runs one method at those sizes,
+and `devices.py fakes` the fake devices. `unsimplified` is adaptive with `simplify=False`.
 """
 
 from _common import fresh_rng, report  # isort: skip
@@ -17,19 +18,21 @@ import mod2vqls as mv
 from mod2vqls.study.instances import dense, image
 from mod2vqls.study.runs import noisy_device
 
-sys.path.append(str(Path(__file__).parents[1] / "tests"))
+sys.path.append(str(Path(__file__).parents[1] / "tests" / "helpers"))
 from samplers import FunctionSampler, on_stim
 
 # The sizes tried, in order, until one fails. Each faulty shot of brickwork takes a state vector of
 # its own, so it stops at its first solution, and its ladder ends where that takes too long.
 LADDERS = {
     "adaptive": (16, 32, 48, 64, 80, 96, 112),
+    "unsimplified": (16, 24, 32, 40, 48, 56, 64, 80),
     "rotations": (8, 12, 14, 16, 18, 20, 22),
     "local": (8, 12, 14, 16, 18, 20),
     "brickwork": (8, 12, 14),
 }
 TUNED = {
     "adaptive": mv.Adaptive(shots=32),
+    "unsimplified": mv.Adaptive(shots=32, simplify=False),
     "brickwork": mv.Variational(ansatz="brickwork", stop="first"),
 }
 
@@ -41,11 +44,21 @@ def runs(rng, rows, cols, **options):
 
 
 def fakes(rng):
-    for method, shape, name in ("rotations", (2, 3), "manila"), ("adaptive", (4, 4), "guadalupe"):
+    for label, method, shape, name in (
+        ("rotations", "rotations", (2, 3), "manila"),
+        ("adaptive", "adaptive", (4, 4), "guadalupe"),
+        ("unsimplified", mv.Adaptive(simplify=False), (4, 4), "guadalupe"),
+    ):
         results = [run for run, _ in runs(rng, *shape, method=method, backend=f"fake:{name}")]
-        solved, shots = sum(r.x is not None for r in results), np.mean([r.shots for r in results])
-        measured = f"{solved} of 20 solved, {shots:,.0f} shots on average"
-        report(f"{method}, {shape[0]} x {shape[1]}, {name}", measured, "19", solved >= 19)
+        solved = sum(result.solved for result in results)
+        measured = f"{solved} of 20 solved, {costs(results)}"
+        report(f"{label}, {shape[0]} x {shape[1]}, {name}", measured, "19", solved >= 19)
+
+
+def costs(results):
+    shots = np.mean([result.shots for result in results])
+    gates = np.mean([max(record.two_qubit_gates for record in r.history) for r in results])
+    return f"on average {shots:,.0f} shots and {gates:,.0f} two-qubit gates in the largest circuit"
 
 
 def check_trajectories(rng, shots=200_000):
@@ -80,7 +93,7 @@ def ladder(rng, method, sizes):
         report(
             f"{method}, n = {n}, 0.5% error",
             f"{len(results) - failed} of {len(results)} solved, {converged} converged, "
-            f"{np.mean([r.shots for r in results]):,.0f} shots; "
+            f"{costs(results)}; "
             f"guessing takes {np.mean(guesses):.3g}",
         )
         if failed > 2:
@@ -90,7 +103,9 @@ def ladder(rng, method, sizes):
 if __name__ == "__main__":
     warnings.simplefilter("ignore", mv.SolverWarning)
     generator = fresh_rng()
-    if sys.argv[1:]:
+    if sys.argv[1:] == ["fakes"]:
+        fakes(generator)
+    elif sys.argv[1:]:
         ladder(generator, sys.argv[1], [int(size) for size in sys.argv[2:]])
     else:
         fakes(generator)

@@ -13,11 +13,13 @@ if TYPE_CHECKING:
     from mod2vqls import circuits, study, theory
     from mod2vqls.api.algebra import inverse, logicals, matmul, rank, rref
     from mod2vqls.api.decomposition import Decomposition, decompose
+    from mod2vqls.api.optimizing import lightest, nearest
     from mod2vqls.api.solving import kernel, solve
     from mod2vqls.errors import BackendError, InputError, InputWarning, SolverWarning
     from mod2vqls.factoring import Factorization, factor
     from mod2vqls.formats import read, write
     from mod2vqls.methods import Adaptive, Gauss, Sparse, Variational, Wiedemann
+    from mod2vqls.optimum import Optimum
     from mod2vqls.result import Execution, Result, Status
     from mod2vqls.support.progress import Progress
     from mod2vqls.system import System
@@ -33,6 +35,7 @@ __all__ = [
     "Gauss",
     "InputError",
     "InputWarning",
+    "Optimum",
     "Progress",
     "Result",
     "SolverWarning",
@@ -46,8 +49,10 @@ __all__ = [
     "factor",
     "inverse",
     "kernel",
+    "lightest",
     "logicals",
     "matmul",
+    "nearest",
     "rank",
     "read",
     "rref",
@@ -60,12 +65,14 @@ __all__ = [
 _HOMES = {
     "api.algebra": "inverse logicals matmul rank rref",
     "api.decomposition": "Decomposition decompose",
+    "api.optimizing": "lightest nearest",
     "api.solving": "kernel solve",
     "circuits": "",
     "errors": "BackendError InputError InputWarning SolverWarning",
     "factoring": "Factorization factor",
     "formats": "read write",
     "methods": "Adaptive Gauss Sparse Variational Wiedemann",
+    "optimum": "Optimum",
     "result": "Execution Result Status",
     "study": "",
     "support.progress": "Progress",

@@ -18,6 +18,8 @@ from mod2vqls.support.interrupts import plain_interrupts
 _COMMANDS = {
     "solve": "solve Ax = b modulo 2",
     "kernel": "find independent vectors with Ax = 0",
+    "lightest": "find the solution of least weight",
+    "nearest": "find the x that violates the fewest equations",
     "info": "show a matrix's shape and rank, and the size of its circuit",
     "rref": "write a matrix's reduced row echelon form",
     "circuit": "draw or export a method's circuit",

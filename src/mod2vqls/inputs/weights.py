@@ -5,7 +5,7 @@ import numpy as np
 from mod2vqls.errors import InputError
 from mod2vqls.support.types import Bits, Floats
 
-_LARGEST = 1e100
+LARGEST = 1e100
 """Sums of finite weights must stay finite."""
 
 
@@ -16,8 +16,8 @@ def as_weights(weights: object, probabilities: object, count: int, of: str = "co
     if probabilities is not None:
         return log_odds(as_probabilities(probabilities, count, of))
     values = _reals(1.0 if weights is None else weights, "weights", count, of)
-    huge = np.isfinite(values) & (np.abs(values) > _LARGEST)
-    _refuse(np.isnan(values) | huge, values, "weights", f"a number up to {_LARGEST:g}, or infinite")
+    huge = np.isfinite(values) & (np.abs(values) > LARGEST)
+    _refuse(np.isnan(values) | huge, values, "weights", f"a number up to {LARGEST:g}, or infinite")
     return values
 
 

@@ -7,9 +7,9 @@ from typing import TypeVar
 
 from mod2vqls.errors import InputError
 from mod2vqls.inputs.arguments import as_seed, check_choice, check_executor, check_integer
-from mod2vqls.study import noise, paper, scaling
+from mod2vqls.study import lightest, noise, paper, scaling
 from mod2vqls.study.folder import REPORT, open_folder
-from mod2vqls.study.runs import Settings, perform
+from mod2vqls.study.runs import Settings
 from mod2vqls.support.files import atomic_write
 from mod2vqls.support.parallel import AnyExecutor, Workers
 from mod2vqls.support.progress import Progress, Reporter
@@ -18,7 +18,12 @@ from mod2vqls.support.types import Seed
 __all__ = ["run"]
 
 _T = TypeVar("_T")
-_STUDIES = {"paper": paper.STUDY, "scaling": scaling.STUDY, "noise": noise.STUDY}
+_STUDIES = {
+    "paper": paper.STUDY,
+    "scaling": scaling.STUDY,
+    "noise": noise.STUDY,
+    "lightest": lightest.STUDY,
+}
 
 
 def run(
@@ -39,7 +44,7 @@ def run(
     The folder `out` gets `runs.csv`, a row for each run as it finishes, then plots and `report.md`.
 
     Args:
-        name: 'paper', 'scaling' or 'noise'.
+        name: 'paper', 'scaling', 'noise' or 'lightest'.
         out: A folder that is new, or that holds this same study.
         seed: With a run's own parameters, it fixes everything in that run's row but `seconds`.
         sizes: The numbers of unknowns.
@@ -71,7 +76,7 @@ def run(
     with open_folder(out, settings.manifest(), study.pictures) as folder:
         done = {row.case for row in folder.rows}
         waiting = [case for case in cases if case not in done]
-        for _, row in Workers(executor, settings).run(perform, waiting):
+        for _, row in Workers(executor, settings).run(study.perform, waiting):
             folder.append(row)
             if progress is not None:
                 progress(Progress(f"{name} study", len(folder.rows), len(cases)))

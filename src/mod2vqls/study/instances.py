@@ -45,6 +45,11 @@ def factoring_like(rng: np.random.Generator, cols: int, excess: int = 100, weigh
     return sp.csc_array(arrays, shape=(rows, cols)).tocsr()
 
 
+def light(rng: np.random.Generator, cols: int, weight: int) -> Bits:
+    """A uniformly drawn x with so many ones."""
+    return (rng.permutation(cols) < weight).astype(np.uint8)
+
+
 def image(A: Any, x: Bits) -> Bits:
     """A x. Sums in uint8 wrap around, which keeps their parity."""
     b: Bits = (A @ x) & 1

@@ -8,7 +8,7 @@ import numpy as np
 from mod2vqls.errors import InputError
 from mod2vqls.study import summary
 from mod2vqls.study.rows import Case, Outcome, Row
-from mod2vqls.study.runs import NOISE_EXECUTIONS, NOISE_SHOTS, Settings, Study
+from mod2vqls.study.runs import NOISE_EXECUTIONS, NOISE_SHOTS, Settings, Study, perform
 from mod2vqls.support.extras import require
 from mod2vqls.support.figures import save_figure
 
@@ -139,5 +139,10 @@ def _draw(panels: Any, label: str, curves: _Curves) -> None:
 
 
 STUDY = Study(
-    methods=tuple(_LABELS), repeats=10, pictures=(_PICTURE,), cases=_cases, report=_report
+    methods=tuple(_LABELS),
+    repeats=10,
+    pictures=(_PICTURE,),
+    cases=_cases,
+    report=_report,
+    perform=perform,
 )

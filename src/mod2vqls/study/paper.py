@@ -7,7 +7,7 @@ import numpy as np
 
 from mod2vqls.study import summary
 from mod2vqls.study.rows import Case, Outcome, Row
-from mod2vqls.study.runs import Settings, Study
+from mod2vqls.study.runs import Settings, Study, perform
 from mod2vqls.support.figures import save_figure
 
 # Table 1 of Aboumrad and Widdows, for n = 1 to 9: solved, valid, invalid, mean iterations.
@@ -101,5 +101,10 @@ def _draw(panel: Any, method: str, by_size: dict[int, list[Outcome]]) -> list[st
 
 
 STUDY = Study(
-    methods=tuple(_PUBLISHED), repeats=10, pictures=(_PICTURE,), cases=_cases, report=_report
+    methods=tuple(_PUBLISHED),
+    repeats=10,
+    pictures=(_PICTURE,),
+    cases=_cases,
+    report=_report,
+    perform=perform,
 )

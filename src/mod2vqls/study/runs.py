@@ -52,14 +52,15 @@ class Study:
     cases: Callable[[Settings], list[Case]]
     report: Callable[[Settings, list[Row], Path], str]
     """Draws the pictures into the folder and returns the report's text."""
+    perform: Callable[[Settings, Case], Row]
 
 
 def perform(settings: Settings, case: Case) -> Row:
     """Every method and noise level meets the same system at a given size and repeat."""
     A, x = _system(
-        case, np.random.default_rng(_seed(settings.seed, case.matrix, case.n, case.repeat))
+        case, np.random.default_rng(seed_of(settings.seed, case.matrix, case.n, case.repeat))
     )
-    b, seed = instances.image(A, x), _seed(settings.seed, *astuple(case))
+    b, seed = instances.image(A, x), seed_of(settings.seed, *astuple(case))
     refused = Outcome(seed=seed, rows=len(b), cols=len(x), rank=algebra.rank(A), status="refused")
     noise, method = settings.study == "noise", _method(case, settings)
     backend = None if case.method in _NO_BACKEND else settings.backend
@@ -127,7 +128,7 @@ def _finished(result: Result) -> Result:
     return result
 
 
-def _seed(*parts: object) -> int:
+def seed_of(*parts: object) -> int:
     """48 bits, so that a spreadsheet keeps every digit."""
     return int.from_bytes(hashlib.sha256(repr(parts).encode()).digest()[:6])
 

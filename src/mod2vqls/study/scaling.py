@@ -8,7 +8,7 @@ import numpy as np
 
 from mod2vqls.study import summary
 from mod2vqls.study.rows import Case, Outcome, Row
-from mod2vqls.study.runs import Settings, Study
+from mod2vqls.study.runs import Settings, Study, perform
 from mod2vqls.support.figures import save_figure
 
 _KINDS = {
@@ -146,4 +146,5 @@ STUDY = Study(
     pictures=tuple(f"{kind}.png" for kind in _KINDS),
     cases=_cases,
     report=_report,
+    perform=perform,
 )

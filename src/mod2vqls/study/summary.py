@@ -19,6 +19,10 @@ _LOOKS = {
     "local": ("#56b4e9", "^"),
     "sweep": ("#cc79a7", "D"),
     "adaptive": ("#009e73", "x"),
+    "variational": ("#0072b2", "o"),
+    "untrained": ("#e69f00", "s"),
+    "uniform": ("#777777", "v"),
+    "sets": ("#009e73", "x"),
     "gauss": ("#8c564b", "v"),
     "wiedemann": ("#d55e00", "+"),
 }

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import argparse
 from dataclasses import replace
-from pathlib import Path
 from typing import TYPE_CHECKING
 
 from mod2vqls.cli.flags.input import add_input_arguments, read_input
@@ -45,13 +44,15 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    from mod2vqls.cli.output.export import SUFFIXES, as_text, export
-    from mod2vqls.inputs.arguments import check_writable
+    from mod2vqls.cli.output.export import as_text, check_circuit_path, export
+    from mod2vqls.inputs.arguments import check_outputs
 
     if args.output is not None:
-        if Path(args.output).suffix.lower() not in SUFFIXES:
-            raise InputError(f"OUT must end in {', '.join(SUFFIXES)}, not {args.output!r}")
-        check_writable(args.output)
+        check_circuit_path(args.output)
+    check_outputs(
+        {"--journal": args.journal, "--checkpoint": args.checkpoint, "-o": args.output},
+        {"FILE": args.file, "--rhs": args.rhs},
+    )
     if args.sent and args.matvec:
         raise InputError("--sent does not apply to --matvec: the block is never sent alone")
     circuit, what = _chosen_circuit(read_input(args), args)

@@ -10,20 +10,22 @@ from mod2vqls.methods.catalogue import classical_names
 from mod2vqls.support.text import bit_string, counted, plain
 
 if TYPE_CHECKING:
+    from mod2vqls.optimum import Optimum
     from mod2vqls.result import Result
     from mod2vqls.support.types import Bits
     from mod2vqls.system import System
 
+NEAREST_HINT = "next: `mod2vqls nearest` finds an x that violates as few equations as it can"
 _LISTED_EQUATIONS = 20
 
 
 def for_a_person(result: Result, system: System) -> Iterator[str]:
     rows = system.A.shape[0]
     if result.certificate is not None:
-        yield f"inconsistent: the sum of {summed_equations(result.certificate)} is 0 = 1"
+        yield f"inconsistent: the sum of {listed_equations(result.certificate)} is 0 = 1"
         yield f"y = {bit_string(result.certificate)}"
         yield "checked: yA = 0 and y.b = 1 (mod 2)"
-        yield "next: `mod2vqls nearest` finds an x that violates as few equations as it can"
+        yield NEAREST_HINT
     elif result.x is None:
         yield "not found: no solution was found, which does not prove that there is none"
     else:
@@ -33,7 +35,7 @@ def for_a_person(result: Result, system: System) -> Iterator[str]:
     yield from what_it_cost(result)
 
 
-def summed_equations(y: Bits) -> str:
+def listed_equations(y: Bits) -> str:
     """'equations 1, 3', or just their number if they are many."""
     used = (y.nonzero()[0] + 1).tolist()
     if len(used) > _LISTED_EQUATIONS:
@@ -51,17 +53,21 @@ def what_it_cost(result: Result) -> Iterator[str]:
     state = {None: "", True: ", converged", False: ", not converged"}[result.converged]
     kind = "classical" if result.method in classical_names() else "quantum"
     yield f"method: {result.method} ({kind}{state}), seed {result.seed}"
-    parts = []
-    if result.executions:
-        parts = [
-            counted(result.executions, "execution"),
-            counted(result.shots, "shot"),
-            counted(result.qubits, "qubit"),
-            counted(result.two_qubit_gates, "two-qubit gate"),
-        ]
+    parts = circuit_costs(result)
     if result.products:
         parts.append(counted(result.products, "matrix-vector product"))
     yield f"cost: {', '.join([*parts, f'{result.seconds:.2f} s'])}"
+
+
+def circuit_costs(answer: Result | Optimum) -> list[str]:
+    if not answer.executions:
+        return []
+    return [
+        counted(answer.executions, "execution"),
+        counted(answer.shots, "shot"),
+        counted(answer.qubits, "qubit"),
+        counted(answer.two_qubit_gates, "two-qubit gate"),
+    ]
 
 
 def cost_fields(result: Result) -> dict[str, Any]:

@@ -13,10 +13,18 @@ from mod2vqls.support.files import atomic_write
 if TYPE_CHECKING:
     from qiskit import QuantumCircuit
 
-SUFFIXES = (".qasm", ".qasm3", ".qpy", *PICTURE_SUFFIXES)
+_SUFFIXES = (".qasm", ".qasm3", ".qpy", *PICTURE_SUFFIXES)
 _MOST_DRAWN = 25_000
 """Qubits times gates. Past it a picture takes minutes and cannot be read."""
 _LONGEST_SIDE = 8000
+
+
+def check_circuit_path(path: str) -> None:
+    from mod2vqls.inputs.arguments import check_writable
+
+    if Path(path).suffix.lower() not in _SUFFIXES:
+        raise InputError(f"OUT must end in {', '.join(_SUFFIXES)}, not {path!r}")
+    check_writable(path)
 
 
 def as_text(circuit: QuantumCircuit, *, qasm3: bool) -> str:

@@ -1,0 +1,120 @@
+"""Which solution is lightest, and which x comes nearest: `lightest` and `nearest`."""
+
+import os
+from collections.abc import Callable
+
+from mod2vqls.api.searches import Request, lightest_search, nearest_search
+from mod2vqls.methods.solver import Options
+from mod2vqls.optimum import Optimum
+from mod2vqls.result import Execution
+from mod2vqls.support.progress import Reporter
+from mod2vqls.support.types import Seed
+
+
+def lightest(
+    A: object,
+    b: object = None,
+    weights: object = None,
+    probabilities: object = None,
+    method: str = "classical",
+    prove: bool = False,
+    *,
+    seconds: float | None = None,
+    shots: int | None = None,
+    simplify: bool = True,
+    backend: object = None,
+    max_executions: int | None = None,
+    max_shots: int | None = None,
+    max_wait: float | None = None,
+    debias: bool | None = None,
+    seed: Seed = None,
+    callback: Callable[[Execution], object] | None = None,
+    progress: Reporter | None = None,
+    journal: str | os.PathLike[str] | None = None,
+) -> Optimum:
+    """The solution of A x = b modulo 2 whose ones weigh least, as far as a search finds it.
+
+    >>> lightest([[1, 1, 0], [0, 1, 1]], [1, 1], [1, 3, 1], method="variational").x.tolist()
+    [1, 0, 1]
+
+    Args:
+        A: A matrix, or a `System`, whose b and probabilities are then the defaults.
+        b: The right-hand side.
+        weights: One for each column; 1 by default. Infinity bars a column, and minus infinity
+            requires it and adds nothing to the weight.
+        probabilities: In place of weights: each column then weighs log((1 - p) / p).
+        method: 'classical', or 'variational' for trained circuits on a back end.
+        prove: Classical: go on until the answer is proved to be the lightest.
+        seconds: Stop after so long, with the best so far. A job in progress is waited for.
+        shots: Variational: the shots of each trained execution; 256 by default.
+        simplify: Variational: as in `Adaptive`.
+
+    The other arguments are those of `solve`; `max_executions` is 2,000 by default on a simulator.
+
+    Returns:
+        An `Optimum`, with a certificate if there is no solution. After Ctrl-C it holds the best
+        so far, and `interrupted` is true.
+
+    Raises:
+        InputError: An argument is wrong, or the work would not fit in memory or on the device.
+        BackendError: A device failed. Its `result` is the `Optimum` so far.
+    """
+    options = Options(
+        method="auto",
+        backend=backend,
+        max_executions=max_executions,
+        max_shots=max_shots,
+        max_wait=max_wait,
+        debias=debias,
+        seed=seed,
+        callback=callback,
+        progress=progress,
+        journal=journal,
+    )
+    request = Request(
+        method=method, options=options, prove=prove, seconds=seconds, shots=shots, simplify=simplify
+    )
+    return lightest_search(A, b, weights, probabilities, request).run()
+
+
+def nearest(
+    A: object,
+    b: object = None,
+    weights: object = None,
+    method: str = "classical",
+    prove: bool = False,
+    *,
+    seconds: float | None = None,
+    shots: int | None = None,
+    backend: object = None,
+    max_executions: int | None = None,
+    max_shots: int | None = None,
+    max_wait: float | None = None,
+    debias: bool | None = None,
+    seed: Seed = None,
+    callback: Callable[[Execution], object] | None = None,
+    progress: Reporter | None = None,
+    journal: str | os.PathLike[str] | None = None,
+) -> Optimum:
+    """The x whose violated equations of A x = b modulo 2 weigh least, as far as a search finds it.
+
+    `weights` has a finite number for each equation, 1 by default. `method` is 'classical', or
+    'local' for the rotations circuit on a back end. All else is as in `lightest`.
+
+    >>> nearest([[1, 0], [1, 0], [1, 0], [0, 1]], [1, 0, 1, 0], method="local").x.tolist()
+    [1, 0]
+    """
+    options = Options(
+        method="auto",
+        backend=backend,
+        max_executions=max_executions,
+        max_shots=max_shots,
+        max_wait=max_wait,
+        debias=debias,
+        seed=seed,
+        callback=callback,
+        progress=progress,
+        journal=journal,
+    )
+    request = Request(method=method, options=options, prove=prove, seconds=seconds, shots=shots)
+    return nearest_search(A, b, weights, request).run()

@@ -1,0 +1,103 @@
+"""An optimum as text, for a person or as JSON, and its exit code."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+from typing import TYPE_CHECKING, Any
+
+from mod2vqls.cli.output.answers import NEAREST_HINT, assignment, circuit_costs, listed_equations
+from mod2vqls.cli.output.terminal import Exit
+from mod2vqls.support.text import bit_string, counted
+
+if TYPE_CHECKING:
+    from mod2vqls.optimum import Optimum
+    from mod2vqls.support.types import Bits
+    from mod2vqls.system import System
+
+_STATUSES = {Exit.OK: "solved", Exit.INCONSISTENT: "inconsistent", Exit.NOT_FOUND: "not_found"}
+
+
+def exit_code(optimum: Optimum) -> Exit:
+    if optimum.x is not None:
+        return Exit.OK
+    return Exit.INCONSISTENT if optimum.optimal else Exit.NOT_FOUND
+
+
+def for_a_person(
+    question: str, optimum: Optimum, system: System, violated: Bits | None
+) -> Iterator[str]:
+    """`violated` marks the equations that the x of `nearest` fails."""
+    from mod2vqls.inputs.matrices import system_of
+
+    rows = system.A.shape[0]
+    if (y := optimum.certificate) is not None:
+        matrix, b = system_of(system, None)
+        whole = matrix.refuted_by(y, b)
+        given = "" if whole else "with the barred and required unknowns put in, "
+        yield f"inconsistent: {given}the sum of {listed_equations(y)} is 0 = 1"
+        yield f"y = {bit_string(y)}"
+        yield f"checked: {given}yA = 0 and y.b = 1 (mod 2)"
+        if whole:
+            yield NEAREST_HINT
+    elif optimum.x is None:
+        yield "not found: the search ended before it had an answer"
+    else:
+        yield f"{question}: {weight_and_bound(optimum)}"
+        yield assignment(optimum.x, system.names)
+        if violated is None or not violated.any():
+            yield f"checked: Ax = b (mod 2) in {'all ' * (rows > 1)}{counted(rows, 'equation')}"
+        else:
+            yield f"checked: x violates {listed_equations(violated)}, of {rows:,} in all"
+    yield from what_it_cost(optimum)
+
+
+def weight_and_bound(optimum: Optimum) -> str:
+    """'weight 3, proved optimal', or the weight and what is proved."""
+    if optimum.optimal:
+        return f"weight {optimum.weight:.10g}, proved optimal"
+    return (
+        f"weight {optimum.weight:.10g}, not proved optimal (lower bound {optimum.lower_bound:.10g})"
+    )
+
+
+def what_it_cost(optimum: Optimum) -> Iterator[str]:
+    kind = "" if optimum.method == "classical" else " (quantum)"
+    yield f"method: {optimum.method}{kind}, seed {optimum.seed}"
+    parts = circuit_costs(optimum)
+    yield f"cost: {', '.join([*parts, f'{optimum.seconds:.2f} s'])}"
+
+
+def json_fields(optimum: Optimum) -> dict[str, Any]:
+    """Strict JSON has no infinity, so an infinite weight or bound is null."""
+    costs = "executions", "shots", "dropped", "qubits", "two_qubit_gates", "seed", "seconds"
+    return {
+        "x": _text(optimum.x),
+        "weight": _finite(optimum.weight),
+        "lower_bound": _finite(optimum.lower_bound),
+        "optimal": bool(optimum.optimal),
+        "method": optimum.method,
+        **{name: getattr(optimum, name) for name in costs},
+        "interrupted": optimum.interrupted,
+    }
+
+
+def as_json(optimum: Optimum, system: System, violated: Bits | None = None) -> dict[str, Any]:
+    return {
+        "status": _STATUSES[exit_code(optimum)],
+        **json_fields(optimum),
+        "certificate": _text(optimum.certificate),
+        "violated": _text(violated),
+        "rows": system.A.shape[0],
+        "cols": system.A.shape[1],
+        "names": system.names,
+        "notes": [*system.notes, *optimum.notes],
+    }
+
+
+def _text(bits: Bits | None) -> str | None:
+    return None if bits is None else bit_string(bits)
+
+
+def _finite(value: float) -> float | None:
+    return float(value) if math.isfinite(value) else None

@@ -1,0 +1,127 @@
+"""Train the angles on one network, and choose the pivots of the next, from measured shots."""
+
+from typing import Literal, TypeAlias
+
+import numpy as np
+
+from mod2vqls.backends.base import Readout
+from mod2vqls.circuits.adaptive import Superposition, Tilted
+from mod2vqls.circuits.record import Circuit
+from mod2vqls.gf2.bits import unpack
+from mod2vqls.inputs.weights import weight_of
+from mod2vqls.methods.quantum.growth import Growth
+from mod2vqls.methods.quantum.light.best import Best, angles_for
+from mod2vqls.methods.quantum.light.pinned import Pinned
+from mod2vqls.running.run import Final, Run
+from mod2vqls.support.types import Bits, Floats
+
+Angles: TypeAlias = Literal["trained", "untrained", "uniform"]
+
+_FLIPS = 2.0
+"""How many free qubits a shot turns away from their lighter value, before training."""
+_ELITE = 16
+"""The cost is the mean weight of the lightest one in so many shots: a CVaR."""
+_RATE = 0.4
+"""How far an execution moves the chances towards its light shots."""
+_TRUST = 12.0
+"""How much the light shots count, against chance, in the choice of pivots."""
+_STEPS = 0.5
+"""Executions on one network, for each probe that it took to grow."""
+_LEAST_STEPS = 8
+
+
+def _signal(pivots: Bits) -> float:
+    """From 0, when the pivots read like fair coins, to 1 when they are certain.
+
+    In a dense system one turned qubit scrambles every pivot, so the light shots are light by luck
+    and following them only narrows the search. Training is scaled by this.
+    """
+    return float(np.mean((1 - 2 * pivots.mean(axis=0)) ** 2)) if pivots.size else 1.0
+
+
+class Training:
+    """Learns which unknowns the light shots turn away from their lighter value."""
+
+    def __init__(self, run: Run, problem: Pinned, best: Best, shots: int, angles: Angles) -> None:
+        self._run, self._problem, self._best = run, problem, best
+        self._shots, self._angles = shots, angles
+        self._prices = np.where(self._problem.open, np.abs(self._problem.weights), 0)
+        priced = self._prices[self._prices > 0]
+        usual = np.median(priced) if len(priced) else 1
+        self._log_odds = -3 * np.minimum(self._prices, 3 * usual) / usual
+        self._elite = np.zeros(len(self._prices))
+        """How often each unknown was turned in the latest light shots."""
+        self._signal = 0.0
+        self.settled = False
+
+    def preference(self) -> Floats:
+        """A pivot can be turned for nothing, so the likely unknowns go first, give or take."""
+        rng, count = self._run.rng, len(self._prices)
+        belief = _TRUST * self._elite * rng.random(count)
+        preference: Floats = self._log_odds / 3 + belief + rng.random(count)
+        return preference
+
+    def train(self, growth: Growth) -> bool:
+        """Run one network at changing angles. False if it gave no solution."""
+        problem, state = self._problem, growth.state()
+        free = np.flatnonzero(state.network.free[:-1])
+        searched = problem.open[free]
+        count = int(np.count_nonzero(searched))
+        odds = np.exp(self._log_odds[free]) * searched
+        start = _FLIPS * odds / (odds.sum() or 1)
+        # Among few qubits, every setting should come up.
+        least = np.maximum(start / 2, min(0.25, 8 / max(1, count) ** 2)).clip(max=0.25) * searched
+        chances = searched / 2 if self._angles == "uniform" else np.clip(start, least, 0.5)
+        steps = max(_LEAST_STEPS, round(_STEPS * state.network.size))
+        step, misses, surely = 0, 0, self._run.backend.traits.noisy is False
+        while (step < steps or self._angles == "uniform") and not self.settled:
+            angles = angles_for(np.abs(problem.ideal[free] - chances))
+            elite = self._measure(growth, state, angles, count)
+            step += 1
+            misses += elite is None
+            if misses == step and (surely or misses == 2):
+                return False
+            if elite is not None and self._angles == "trained":
+                self._elite = self._signal * elite
+                chances += _RATE * self._signal * (elite[free] - chances)
+                chances = np.clip(chances, least, (1 - least) * searched)
+            self.settled = self._best.settled(self._run, count, surely=surely)
+        return True
+
+    def _measure(
+        self, growth: Growth, state: Superposition, angles: Floats, free: int
+    ) -> Floats | None:
+        """One execution. Returns the mean of its light shots, if any shot solves."""
+        run, best, problem = self._run, self._best, self._problem
+        elite: Floats | None = None
+
+        def score(circuit: Circuit, readout: Readout) -> float | None:
+            nonlocal elite
+            growth.note_help(state)
+            xs = self._solving(readout)
+            best.dropped += readout.shots - len(xs)
+            if not len(xs):
+                return None
+            turned = xs ^ problem.ideal
+            prices = np.einsum("sj,j->s", turned, self._prices)
+            light = np.argsort(prices, kind="stable")[: -(-len(xs) // _ELITE)]
+            x, final = xs[light[0]], Final(circuit, readout, state.bits)
+            weight = weight_of(x, problem.weights)
+            best.count(xs, free)
+            best.keep(x, weight, len(run.history) + 1, final)
+            elite = turned[light].mean(axis=0)
+            self._signal = _signal(turned[:, state.network.free[:-1] == 0])
+            return weight + float(prices[light].mean() - prices[light[0]])
+
+        run.execute([Tilted(state, angles)], self._shots, score)
+        return elite
+
+    def _solving(self, readout: Readout) -> Bits:
+        """The shots that solve, a row each."""
+        findings, problem, block = self._run.findings, self._problem, readout.block
+        if not findings.count:
+            findings.offer(block, readout.shots)
+        solves = findings.matching(block, findings.goal.matrix.times(block), readout.shots)
+        xs: Bits = unpack(block, readout.shots).T[unpack(solves, readout.shots) == 1]
+        xs[:, ~problem.open] = problem.ideal[~problem.open]
+        return xs

@@ -1,0 +1,71 @@
+"""Take a quantum search through a run, within its time, to an `Optimum`."""
+
+import time
+from collections.abc import Callable
+from dataclasses import replace
+
+from mod2vqls.errors import BackendError
+from mod2vqls.methods.preview import Preview, preview
+from mod2vqls.methods.quantum.light.method import SearchMethod
+from mod2vqls.methods.solver import Options, Solver
+from mod2vqls.optimum import Optimum
+from mod2vqls.result import Execution, Result
+from mod2vqls.running.run import Stop
+
+
+class Search:
+    """Making one checks everything that can be checked, and sends and writes nothing."""
+
+    def __init__(self, method: SearchMethod, options: Options, seconds: float | None) -> None:
+        callback = options.callback if seconds is None else _timer(seconds, options.callback)
+        self._solver = Solver(method.goal, replace(options, method=method, callback=callback))
+        self._method = method
+
+    def preview(self) -> Preview:
+        return preview(self._solver)
+
+    def run(self) -> Optimum:
+        try:
+            return self._optimum(self._solver.solve())
+        except BackendError as error:
+            if error.result is not None:
+                error.result = self._optimum(error.result)
+            raise
+
+    def _optimum(self, result: Result) -> Optimum:
+        run, best = self._solver.run, self._method.best
+        self._method._conclude(run)
+        return Optimum(
+            x=best.x,
+            weight=best.weight,
+            lower_bound=min(best.bound, best.weight),
+            method=self._method.name,
+            seed=result.seed,
+            seconds=result.seconds,
+            executions=result.executions,
+            shots=result.shots,
+            certificate=result.certificate,
+            interrupted=result.interrupted,
+            notes=tuple(run.notes),
+            dropped=best.dropped,
+            improvements=tuple(best.improvements),
+            _run=replace(result, _final=best.final),
+        )
+
+
+def _timer(
+    seconds: float, callback: Callable[[Execution], object] | None
+) -> Callable[[Execution], None]:
+    """The time runs from the end of the first execution, which may have had to compile."""
+    deadline: float | None = None
+
+    def check(record: Execution) -> None:
+        nonlocal deadline
+        if callback is not None:
+            callback(record)
+        if deadline is None:
+            deadline = time.monotonic() + seconds
+        elif time.monotonic() >= deadline:
+            raise Stop(f"its time of {seconds:g} s is spent")
+
+    return check
