@@ -1,12 +1,18 @@
 PYTHON ?= python3
 INSTALL = -m pip install --quiet --disable-pip-version-check
 
-.PHONY: demo test fuzz bench pictures
+.PHONY: demo test test-oldest fuzz bench pictures
 
 # Each target runs the package as installed from its wheel, in an environment of its own.
 .venv-%/ready: pyproject.toml
 	$(PYTHON) -m venv .venv-$*
 	.venv-$*/bin/python $(INSTALL) ".$(if $(filter demo,$*),,[$*])"
+	touch $@
+
+.venv-oldest/ready: pyproject.toml
+	$(PYTHON) -m venv --clear .venv-oldest
+	.venv-oldest/bin/python tests/helpers/oldest.py > .venv-oldest/pins.txt
+	.venv-oldest/bin/python $(INSTALL) --requirement .venv-oldest/pins.txt
 	touch $@
 
 .venv-%/current: .venv-%/ready $(shell find src -name '*.py')
@@ -24,6 +30,10 @@ test: .venv-test/current
 	.venv-test/bin/mypy
 	.venv-test/bin/lint-imports
 	.venv-test/bin/pytest --quiet --numprocesses 2 --dist loadfile
+
+# The same tests, with each dependency at the lowest version that pyproject.toml allows.
+test-oldest: .venv-oldest/current
+	.venv-oldest/bin/pytest --quiet --numprocesses 2 --dist loadfile
 
 fuzz: .venv-test/current
 	MOD2VQLS_FUZZ_EXAMPLES=20000 .venv-test/bin/pytest --quiet tests/formats/test_fuzz.py
