@@ -1,6 +1,6 @@
 import os
 import signal
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import ThreadPoolExecutor, wait
 
 import numpy as np
 import pytest
@@ -58,6 +58,31 @@ def test_wiedemann_survives_a_killed_worker(client):
     shared = mv.kernel(A, count=8, executor=client, progress=progress, **options)
     assert killed
     assert np.array_equal(shared, mv.kernel(A, count=8, **options))
+
+
+def test_a_task_that_kills_its_workers_is_reported(cli, tmp_path, monkeypatch):
+    options = {"n_workers": 1, "host": "127.0.0.1", "dashboard_address": "127.0.0.1:0"}
+    monkeypatch.setattr(
+        Workers, "_submit", lambda self, *_: self._executor.submit(signal.raise_signal, 9)
+    )
+    with LocalCluster(**options, scheduler_kwargs={"allowed_failures": 0}) as cluster:
+        flags = "--sizes", 3, "--repeats", 1, "--scheduler", cluster.scheduler_address
+        code, _, errors = cli("study", "paper", "--out", tmp_path / "out", *flags)
+    assert code == 1
+    assert "error: a Dask worker died" in errors
+
+
+def test_a_scheduler_that_goes_away_is_reported(cli, tmp_path, monkeypatch):
+    options = {"n_workers": 0, "host": "127.0.0.1", "dashboard_address": "127.0.0.1:0"}
+    with LocalCluster(**options) as cluster:
+        monkeypatch.setattr("mod2vqls.cli.flags.workers._CONNECT_SECONDS", 2)
+        monkeypatch.setattr(
+            "mod2vqls.support.parallel.wait", lambda *a, **k: (cluster.close(), wait(*a, **k))[1]
+        )
+        flags = "--sizes", 3, "--repeats", 1, "--scheduler", cluster.scheduler_address
+        code, _, errors = cli("study", "paper", "--out", tmp_path / "out", *flags)
+    assert code == 1
+    assert "error: the Dask scheduler went away" in errors
 
 
 class Parcel:
