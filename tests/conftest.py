@@ -1,12 +1,18 @@
-import ipaddress
 import os
-import socket
+import sys
+from importlib import import_module
 from pathlib import Path
 
 import pytest
 from hypothesis import HealthCheck, settings
 
 os.environ.setdefault("MPLBACKEND", "Agg")
+
+# The guard against other sockets holds here and, through `sitecustomize`, in child processes.
+GUARD = str(Path(__file__).parent / "helpers" / "guard")
+sys.path.append(GUARD)
+os.environ["PYTHONPATH"] = os.pathsep.join(filter(None, [os.environ.get("PYTHONPATH"), GUARD]))
+import_module("loopback_guard").install()
 
 settings.register_profile(
     "seeded",
@@ -40,35 +46,25 @@ def cli(capsys):
     return run
 
 
-def require_loopback(host):
-    try:
-        local = host in (None, "", "localhost") or ipaddress.ip_address(host).is_loopback
-    except ValueError:
-        local = False
-    if not local:
-        raise OSError(f"tests may only reach loopback addresses, not {host!r}")
+def serving(service, monkeypatch):
+    with service:
+        for name, value in service.environment.items():
+            monkeypatch.setenv(name, value)
+        yield service
 
 
-@pytest.fixture(scope="session", autouse=True)
-def loopback_only():
-    """Refuse every connection and name look-up that would leave this machine."""
+@pytest.fixture
+def ibm(monkeypatch):
+    """IBM's service on loopback, with the real client pointed at it."""
+    from ibm_mock import MockIBM
 
-    def guard_connect(original):
-        def connect(self, address):
-            if self.family in (socket.AF_INET, socket.AF_INET6):
-                require_loopback(address[0])
-            return original(self, address)
+    yield from serving(MockIBM(), monkeypatch)
 
-        return connect
 
-    def getaddrinfo(host, *args, original=socket.getaddrinfo, **kwargs):
-        require_loopback(host)
-        return original(host, *args, **kwargs)
+@pytest.fixture
+def ionq(monkeypatch):
+    """The same for IonQ, whose client is also kept from reading a .env file."""
+    from ionq_mock import MockIonQ
 
-    with pytest.MonkeyPatch.context() as patch:
-        for name in ("connect", "connect_ex"):
-            patch.setattr(socket.socket, name, guard_connect(getattr(socket.socket, name)))
-        patch.setattr(socket, "getaddrinfo", getaddrinfo)
-        for name in [name for name in os.environ if name.lower().endswith("_proxy")]:
-            patch.delenv(name)
-        yield
+    monkeypatch.setattr("qiskit_ionq.helpers.dotenv_values", dict)
+    yield from serving(MockIonQ(), monkeypatch)

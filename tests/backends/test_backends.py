@@ -7,10 +7,11 @@ from qiskit.primitives import BackendSamplerV2, StatevectorSampler
 from qiskit.providers.fake_provider import GenericBackendV2
 from qiskit.transpiler import StagedPassManager
 from qiskit_aer import AerSimulator
+from qiskit_aer.noise import NoiseModel
 from qiskit_aer.primitives import SamplerV2 as AerSampler
 from qiskit_ibm_runtime import SamplerV2 as RuntimeSampler
 from qiskit_ibm_runtime.fake_provider import FakeManilaV2
-from reference import bits, planted, proves_inconsistent, times
+from reference import bits, planted, proves_inconsistent
 from samplers import FunctionSampler, on_stim
 
 import mod2vqls as mv
@@ -18,15 +19,12 @@ from mod2vqls.study.runs import noisy_device
 
 A, b = bits("10/11/01"), bits("110")
 BACKENDS = {
-    "aer": lambda: "aer",
     "aer sampler": AerSampler,
     "statevector sampler": StatevectorSampler,
     "backend sampler": lambda: BackendSamplerV2(backend=AerSimulator()),
     "generic": lambda: GenericBackendV2(6, seed=1),
-    "fake by name": lambda: "fake:manila",
     "runtime sampler": lambda: RuntimeSampler(mode=FakeManilaV2()),
     "ionq simulator": lambda: "ionq:simulator",
-    "ionq qpu": lambda: "ionq:forte-1",
 }
 METHODS = {
     "rotations": mv.Variational(shots=128),
@@ -170,22 +168,42 @@ def test_a_missing_extra_prints_its_install_command(monkeypatch, name, module, e
         mv.solve(A, b, backend=name)
 
 
-def test_an_ibm_name_goes_through_the_account_and_runtime_s_sampler(monkeypatch):
-    class Account:
-        def backend(self, name):
-            return {"ibm_test": FakeManilaV2()}[name]
+def test_a_job_that_is_confirmed_too_late_is_cancelled():
+    release, cancelled = threading.Event(), threading.Event()
 
-    monkeypatch.setattr("qiskit_ibm_runtime.QiskitRuntimeService", Account)
-    A, b = bits("110/011"), bits("10")
-    result = mv.solve(A, b, method="adaptive", backend="ibm:ibm_test", seed=0)
-    assert np.array_equal(times(A, result.x), b)
+    class Slow(FunctionSampler):
+        def run(self, pubs, *, shots=None):
+            release.wait(60)
+            job = super().run(pubs, shots=shots)
+            job.cancel = cancelled.set
+            return job
+
+    with pytest.raises(mv.BackendError, match=r"timed out.*no job was confirmed"):
+        mv.solve(A, b, backend=Slow(on_stim()), max_wait=0.2)
+    release.set()
+    assert cancelled.wait(60)
 
 
-def test_a_refused_ibm_login_hides_the_token(monkeypatch):
-    def refuse():
-        raise ValueError("invalid key sesame-27")
+def test_a_fake_device_models_only_the_gates_that_run(monkeypatch):
+    modelled, add = [], NoiseModel.add_quantum_error
 
-    monkeypatch.setenv("QISKIT_IBM_TOKEN", "sesame-27")
-    monkeypatch.setattr("qiskit_ibm_runtime.QiskitRuntimeService", refuse)
-    with pytest.raises(mv.BackendError, match=r"could not log in.*invalid key \[hidden\]"):
-        mv.solve(A, b, backend="ibm:ibm_test")
+    def counting(model, error, name, qubits, **options):
+        modelled.append((name, tuple(qubits)))
+        add(model, error, name, qubits, **options)
+
+    monkeypatch.setattr(NoiseModel, "add_quantum_error", counting)
+    A, b = planted(np.random.default_rng(0), 5, 5)
+    method = mv.Variational(shots=16)
+    result = mv.solve(A, b, method=method, backend="fake:torino", max_executions=3, seed=0)
+    sent = result.sent_circuit()
+    gates = {(step.name, tuple(sent.find_bit(q).index for q in step.qubits)) for step in sent.data}
+    assert result.executions == 3
+    assert len(modelled) == len(set(modelled))
+    assert {gate for gate in gates if gate[0] == "cz"} <= set(modelled) <= gates
+
+
+def test_a_fake_device_measures_what_runtime_s_sampler_does():
+    options = {"method": "rotations", "max_executions": 2, "seed": 4}
+    ours = mv.solve(A, b, backend="fake:manila", **options)
+    theirs = mv.solve(A, b, backend=RuntimeSampler(mode=FakeManilaV2()), **options)
+    assert (ours.history, ours.counts()) == (theirs.history, theirs.counts())

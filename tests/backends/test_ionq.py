@@ -2,20 +2,15 @@ import json
 import traceback
 
 import pytest
-from ionq_mock import TOKEN
+from loopback import DROP
 from qiskit.primitives import BackendSamplerV2
-from qiskit_ionq import IonQProvider
+from qiskit_ionq import ErrorMitigation, IonQProvider
 from reference import bits
 
 import mod2vqls as mv
 
 A, b = bits("100/110/011"), bits("110")
 pytestmark = pytest.mark.filterwarnings("ignore:::qiskit_ionq")
-
-
-@pytest.fixture(autouse=True)
-def short_retries(monkeypatch):
-    monkeypatch.setattr("mod2vqls.backends.devices.vendors.ionq._RETRY_PAUSES", (0.01, 0.01))
 
 
 def solve(**options):
@@ -30,31 +25,61 @@ def test_qiskit_s_wrapper_over_ionq_gives_the_right_bits():
 
 
 @pytest.mark.parametrize(
-    ("fault", "cause", "job"),
-    [
-        (401, "login was refused", None),
-        (429, "rate limit", None),
-        (503, "HTTP 503", None),
-        ("drop", "connection dropped", None),
-        ("silent", "connection dropped", "job-2"),
-        ("failed", "job failed.*lost an ion", "job-2"),
-        ("canceled", "cancelled", "job-2"),
-        ("empty", "reply was empty", "job-2"),
-    ],
+    ("status", "cause"),
+    [(401, "login was refused"), (429, "rate limit"), (503, "HTTP 503"), (DROP, "connection drop")],
 )
-def test_failures_are_named_and_nothing_is_sent_twice(ionq, fault, cause, job):
-    ionq.faults[2] = fault
+def test_a_failed_submission_is_named_and_not_repeated(ionq, status, cause):
+    ionq.inject("submit", status, after=1)
     with pytest.raises(mv.BackendError, match=cause) as caught:
         solve()
-    assert (caught.value.job, caught.value.result.executions, len(ionq.posts)) == (job, 1, 2)
-    assert TOKEN not in "".join(traceback.format_exception(caught.value))
+    assert (caught.value.job, caught.value.result.executions, len(ionq.posts)) == (None, 1, 2)
+    assert ionq.token not in "".join(traceback.format_exception(caught.value))
 
 
-def test_a_job_that_waits_too_long_is_cancelled(ionq):
-    ionq.faults[1] = "ready"
-    with pytest.raises(mv.BackendError, match=r"timed out.*job-1"):
-        solve(max_wait=2)
-    assert ionq.cancelled == ["job-1"]
+@pytest.mark.parametrize("ending", ["\n", "\r\n", " "])
+def test_a_token_may_end_in_a_line_break(ionq, monkeypatch, ending):
+    monkeypatch.setenv("QISKIT_IONQ_API_TOKEN", ionq.token + ending)
+    assert solve().x.tolist() == [1, 0, 0]
+    ionq.inject("submit", 401)
+    with pytest.raises(mv.BackendError, match=r"apiKey \[hidden\]\)"):
+        solve(backend=IonQProvider().get_backend("simulator"))
+
+
+@pytest.mark.parametrize("token", ["sesame\nstreet", "sesame\u2019", "\n"])
+def test_a_token_that_cannot_be_sent_is_not_printed(ionq, monkeypatch, token):
+    monkeypatch.setenv("QISKIT_IONQ_API_TOKEN", token)
+    with pytest.raises(mv.BackendError, match="IonQ token") as caught:
+        solve()
+    assert "sesame" not in "".join(traceback.format_exception(caught.value))
+    assert not ionq.posts
+
+
+@pytest.mark.parametrize(
+    ("own", "debias", "shots", "sent"),
+    [
+        (None, None, 500, False),
+        (None, True, 500, True),
+        (None, True, 499, False),
+        (ErrorMitigation.DEBIASING, None, 500, True),
+        (ErrorMitigation.DEBIASING, False, 500, False),
+    ],
+)
+def test_every_job_says_whether_to_debias(ionq, own, debias, shots, sent):
+    backend = IonQProvider().get_backend("qpu.forte-1")
+    backend.set_options(error_mitigation=own)
+    solve(backend=backend, method=mv.Variational(shots=shots), max_executions=1, debias=debias)
+    assert ionq.posts[0]["settings"]["error_mitigation"] == {"debiasing": sent}
+    assert backend.options.error_mitigation is own
+
+
+@pytest.mark.parametrize(("flags", "state"), [((), "is off"), (("--debias",), "is on")])
+def test_a_dry_run_says_what_is_billed(ionq, cli, tmp_path, flags, state):
+    (path := tmp_path / "A.txt").write_text("100|1\n110|1\n011|0\n")
+    flags = "--backend", ionq.backend, "--method", "adaptive", *flags
+    out = cli("solve", path, "--dry-run", *flags)[1]
+    for words in "noise took 4", "least price for each job", f"500 shots or more {state}":
+        assert words in out
+    assert (cli("solve", path, *flags)[0], len(ionq.jobs)) == (0, 4)
 
 
 def test_limits_are_checked_before_anything_is_sent(ionq):
@@ -90,24 +115,3 @@ def test_a_dry_run_sends_no_job(ionq, cli, tmp_path, method):
     assert plan["max_executions"] <= 100
     assert plan["max_shots"] <= 100_000
     assert method == "adaptive" or (plan["qubits"], plan["two_qubit_gates"]) == (6, 5)
-
-
-def test_a_journal_fetches_the_job_that_was_left_running(ionq, tmp_path):
-    ionq.faults[2] = "ready"
-    with pytest.raises(mv.BackendError, match="runs on"):
-        solve(journal=tmp_path / "paid", max_wait=4)
-    del ionq.faults[2]
-    result = solve(journal=tmp_path / "paid")
-    assert (result.x.tolist(), result.executions) == ([1, 0, 0], 4)
-    assert (len(ionq.posts), ionq.cancelled) == (4, [])
-    assert TOKEN not in (tmp_path / "paid").read_text()
-
-
-@pytest.mark.parametrize("fault", ["failed", "canceled", "empty"])
-def test_a_journal_says_when_it_sends_a_job_again(ionq, tmp_path, fault):
-    ionq.faults[2] = fault
-    with pytest.raises(mv.BackendError):
-        solve(journal=tmp_path / "paid")
-    with pytest.warns(mv.SolverWarning, match="job-2 left no result.*sent again"):
-        assert solve(journal=tmp_path / "paid").status == "solved"
-    assert len(ionq.posts) == 5

@@ -1,14 +1,18 @@
-"""A loopback stand-in for IonQ's job service, modelled on what qiskit-ionq sends and reads."""
+"""A loopback stand-in for IonQ's job service, modelled on what qiskit-ionq sends and reads.
+
+The client cannot list jobs, so that route follows IonQ's API reference, with very short pages.
+"""
 
 import json
-import threading
-from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
+from typing import ClassVar
 
+from loopback import LoopbackService
 from qiskit import QuantumCircuit
 from qiskit.circuit.library import get_standard_gate_name_mapping
 from qiskit.quantum_info import Statevector
 
-TOKEN = "mock-secret-3141"
+_STATES = {"queued": "ready", "cancelled": "canceled"}
+_PAGE = 2
 _GATES = get_standard_gate_name_mapping()
 _ALIASES = {"not": "x", "cnot": "x", "si": "sdg", "ti": "tdg", "v": "sx", "vi": "sxdg"}
 
@@ -34,68 +38,62 @@ def probabilities(steps, qubits):
     }
 
 
-class MockIonQ(ThreadingHTTPServer):
-    """`faults[k]` says what goes wrong with the k-th posted job, from 1."""
+class MockIonQ(LoopbackService):
+    backend = "ionq:forte-1"
+    token = "mock-secret-3141"
+    routes: ClassVar = {
+        "backends": "GET /v0.4/backends(/.*)?",
+        "submit": "POST /v0.4/jobs",
+        "list": "GET /v0.4/jobs",
+        "poll": "GET /v0.4/jobs/(?P<job>[^/]+)",
+        "result": "GET /v0.4/jobs/(?P<job>[^/]+)/results/probabilities",
+        "cancel": "PUT /v0.4/jobs/(?P<job>[^/]+)/status/cancel",
+    }
 
-    def __init__(self):
-        super().__init__(("127.0.0.1", 0), _Handler)
-        self.url = f"http://127.0.0.1:{self.server_port}/v0.4"
-        self.posts, self.cancelled, self.faults = [], [], {}
-        threading.Thread(target=self.serve_forever, args=(0.02,), daemon=True).start()
+    @property
+    def environment(self):
+        return {"QISKIT_IONQ_API_URL": f"{self.url}/v0.4", "QISKIT_IONQ_API_TOKEN": self.token}
 
+    @property
+    def posts(self):
+        return [json.loads(request.body) for request in self.on("submit")]
 
-class _Handler(BaseHTTPRequestHandler):
-    def log_message(self, *_):
-        pass
+    def error(self, message):
+        return {"error": {"message": message}}
 
-    def reply(self, body, status=200):
-        data = json.dumps(body).encode()
-        self.send_response(status)
-        self.send_header("Content-Length", str(len(data)))
-        self.end_headers()
-        self.wfile.write(data)
-
-    def do_POST(self):
-        posts = self.server.posts
-        posts.append(json.loads(self.rfile.read(int(self.headers["Content-Length"]))))
-        fault = self.server.faults.get(len(posts))
-        if isinstance(fault, int):
-            self.reply({"error": {"message": f"no, {self.headers['Authorization']}"}}, fault)
-        elif fault != "drop":
-            self.reply({"id": f"job-{len(posts)}", "status": "submitted"})
-
-    def do_PUT(self):
-        self.server.cancelled.append(self.path.split("/")[3])
-        self.reply({})
-
-    def do_GET(self):
-        _, _, kind, *rest = self.path.split("?")[0].split("/")
-        if kind == "backends":
-            names = "simulator", "qpu.forte-1", "qpu.qpu"
-            return self.reply(
-                {"qubits": 12} if rest else [{"backend": n, "qubits": 12} for n in names]
-            )
-        number = int(rest[0].removeprefix("job-"))
-        job, fault = self.server.posts[number - 1], self.server.faults.get(number)
-        qubits, several = job["input"]["qubits"], job["input"].get("circuits")
-        if fault == "silent":
-            return None
-        if len(rest) > 1:
-            if several:
-                parts = (probabilities(part["circuit"], qubits) for part in several)
-                return self.reply({f"part-{k}": part for k, part in enumerate(parts)})
-            return self.reply(
-                {} if fault == "empty" else probabilities(job["input"]["circuit"], qubits)
-            )
-        return self.reply(
-            {
-                "id": rest[0],
-                "status": fault if fault in ("failed", "canceled", "ready") else "completed",
-                "failure": {"code": "trap", "error": "lost an ion"},
-                "metadata": job["metadata"],
-                "stats": {"qubits": qubits, "circuits": len(several or [0])},
-                "results": {
-                    "probabilities": {"url": f"/v0.4/jobs/{rest[0]}/results/probabilities"}
-                },
+    def carry_out(self, request, job):
+        if request.route == "backends":
+            return 200, {"qubits": 12}
+        if request.route == "submit":
+            return 200, {"id": self.add_job(json.loads(request.body)).id, "status": "submitted"}
+        if request.route == "list":
+            jobs, first = list(self.jobs.values()), int(request.query.get("next", [0])[0])
+            page = [*map(_summary, jobs[first : first + _PAGE])]
+            return 200, {
+                "jobs": page,
+                "next": str(first + _PAGE) if jobs[first + _PAGE :] else None,
             }
-        )
+        if request.route == "poll":
+            job.poll()
+            return 200, _summary(job)
+        if request.route == "cancel":
+            job.state = "cancelled" if job.state == "queued" else job.state
+            return 200, {}
+        job.fetched, given = True, job.order["input"]
+        if "circuits" in given:
+            parts = (probabilities(part["circuit"], given["qubits"]) for part in given["circuits"])
+            return 200, {f"part-{k}": part for k, part in enumerate(parts)}
+        return 200, probabilities(given["circuit"], given["qubits"])
+
+
+def _summary(job):
+    given = job.order["input"]
+    return {
+        "id": job.id,
+        "name": job.order["name"],
+        "status": _STATES.get(job.state, job.state),
+        "failure": {"code": "trap", "error": "lost a qubit"},
+        "metadata": job.order["metadata"],
+        "stats": {"qubits": given["qubits"], "circuits": len(given.get("circuits", [0]))},
+        "results": {"probabilities": {"url": f"/v0.4/jobs/{job.id}/results/probabilities"}},
+    }

@@ -44,14 +44,18 @@ def solve(
             'classical'; or a `Variational`, `Adaptive`, `Gauss` or `Wiedemann`.
         backend: A Qiskit `BaseSamplerV2` or `BackendV2`, or 'builtin', 'aer', 'fake:NAME',
             'ibm:NAME' or 'ionq:NAME'. With one, 'auto' never turns to a classical method.
-        solutions: The most distinct solutions to gather.
+        solutions: The most distinct solutions to gather. With fewer, a note says whether more
+            exist; if that rests on votes on a noisy back end, there is a `SolverWarning` too.
         nonzero: Do not count the zero vector as a solution.
         max_executions: A hard limit on circuits run; 100 by default on a remote device.
         max_shots: A hard limit on all shots; 100,000 by default on a remote device.
-        max_wait: A hard limit on seconds spent waiting for jobs; an hour on a remote device.
+        max_wait: A hard limit on seconds spent waiting for the login and for jobs; an hour on a
+            remote device.
         debias: Whether an IonQ device debiases its jobs of 500 shots or more, at a higher least
             price. By default it does not, unless the options of your own backend object say so.
-        seed: An integer or a NumPy Generator. `Result.seed` replays the run.
+        seed: An integer or a NumPy Generator. `Result.seed` replays the run on a simulator: on
+            any machine for 'adaptive' on the built-in one and for the classical methods, and else
+            on the same kind of CPU with the same libraries, since optimizers follow the rounding.
         callback: Called with each `Execution`.
         progress: Called with a `Progress` as the work advances.
         journal: A file that keeps every measured bit. The same call replays it and goes on.
@@ -95,7 +99,8 @@ def kernel(
     """Independent vectors with A x = 0, a row each: a basis, or up to `count` of them.
 
     With `left`, vectors with y A = 0. The other arguments are those of `solve`. A method that
-    stops short returns what it has, with a `SolverWarning`.
+    stops short returns what it has, with a `SolverWarning`. So does one on a back end that may be
+    noisy, where a wrong vote can hide vectors.
 
     >>> kernel([[1, 1, 0], [0, 1, 1], [1, 0, 1], [1, 0, 0]], left=True).tolist()
     [[1, 1, 1, 0]]

@@ -10,8 +10,6 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:
     from mod2vqls.backends.base import Backend
 
-_REMOTE_WAIT_SECONDS = 3600.0
-
 
 def open_backend(backend: object, max_wait: float | None, debias: bool | None = None) -> Backend:
     """The back end for the caller's argument. Only the built-in one needs no Qiskit."""
@@ -22,9 +20,6 @@ def open_backend(backend: object, max_wait: float | None, debias: bool | None = 
 
         refuse_debias(debias, "builtin")
         return Simulator()
-    from mod2vqls.backends.devices.device import Device
-    from mod2vqls.backends.devices.lookup import find_service
+    from mod2vqls.backends.devices.lookup import open_device
 
-    service = find_service(backend)
-    service.set_debias(debias)
-    return Device(service, max_wait or (_REMOTE_WAIT_SECONDS if service.traits.remote else None))
+    return open_device(backend, max_wait, debias)

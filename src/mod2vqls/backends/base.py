@@ -35,12 +35,32 @@ class Traits:
     """Whether jobs leave this machine, and so may cost money."""
     most_shots: int = 2**24
     """The most that one execution may have."""
+    most_circuits: int = 2**31
+    most_job_shots: int = 2**62
+    """These two limit one job."""
+    billing: str | None = None
+    """What a dry run should say about the price."""
+
+    def circuits_per_job(self, shots: int) -> int:
+        return max(1, min(self.most_circuits, self.most_job_shots // max(shots, 1)))
 
 
 def refuse_debias(debias: bool | None, name: str) -> None:
     """Only IonQ debiases. Every other back end does as `debias=False` asks."""
     if debias:
         raise InputError(f"debias is a setting of IonQ's devices, not of {name}")
+
+
+class JobLog(Protocol):
+    """Hears what becomes of one remote job, so that a later run can fetch it."""
+
+    def sending(self, tag: str) -> None:
+        """Called before anything is sent."""
+
+    def confirmed(self, job: str) -> None: ...
+
+    def lost(self) -> None:
+        """It will never give a result."""
 
 
 class Backend(Protocol):

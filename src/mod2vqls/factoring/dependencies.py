@@ -32,7 +32,7 @@ class DependencyFinder:
             solver = kernel_solver(A, False, count, options)
         except InputError as error:
             raise NotSplitError(f"{options.method_name} cannot take {matrix}: {error}", A) from None
-        result = solver.solve()
+        result = solver.solve(any_will_do=True)
         if result.interrupted:
             raise KeyboardInterrupt
         if not ledger.workings:

@@ -4,17 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
 from mod2vqls.backends.base import Backend, Readout, Size
 from mod2vqls.backends.builtin.simulator import Simulator
 from mod2vqls.circuits.record import Circuit
 from mod2vqls.errors import InputError
 from mod2vqls.methods.method import QuantumMethod
+from mod2vqls.methods.quantum.variational import Variational
 from mod2vqls.methods.solver import Solver
-
-if TYPE_CHECKING:
-    pass
 
 
 @dataclass(frozen=True)
@@ -27,6 +24,11 @@ class Preview:
     """These three are the largest over the run's circuits, as transpiled."""
     max_executions: int
     max_shots: int
+    max_jobs: int
+    rehearsed_jobs: int | None
+    """What the rehearsal took, if it was of the whole run."""
+    billing: str | None
+    notes: tuple[str, ...]
 
 
 class _Rehearsal(Simulator):
@@ -35,12 +37,14 @@ class _Rehearsal(Simulator):
     def __init__(self, backend: Backend) -> None:
         self._backend = backend
         self.sizes: list[Size] = []
+        self.jobs = 0
 
     def size(self, circuit: Circuit) -> Size:
         self.sizes.append(self._backend.size(circuit))
         return self.sizes[-1]
 
     def run(self, circuits: Sequence[Circuit], shots: int, seed: int) -> list[Readout]:
+        self.jobs += -(-len(circuits) // self._backend.traits.circuits_per_job(shots))
         for circuit in circuits:
             self.size(circuit)
         return super().run(circuits, shots, seed)
@@ -49,13 +53,21 @@ class _Rehearsal(Simulator):
 def preview(solver: Solver) -> Preview:
     """The adaptive circuits depend on earlier readings, so they are rehearsed without noise."""
     run, rehearsal = solver.run, _Rehearsal(solver.run.backend)
-    executions = shots = 0
+    executions = shots = jobs = 0
+    whole = True
     for stage, plan in solver.stages:
         if not isinstance(stage.method, QuantumMethod):
             raise InputError(f"the method {stage.method.name} is classical: it sends no circuit")
         stage.method._rehearse(run, rehearsal)
-        executions += solver.allowance(stage, plan)
-        shots += solver.allowance(stage, plan) * plan.shots_each
+        most = solver.allowance(stage, plan)
+        executions, shots = executions + most, shots + most * plan.shots_each
+        whole &= stage.method._exhaustive
+        if isinstance(stage.method, Variational):
+            most = min(most, run.max_executions or most)
+            if run.max_shots is not None and plan.shots_each:
+                most = min(most, run.max_shots // plan.shots_each)
+            most = stage.method._jobs(run, most)
+        jobs += most
     executions = min(executions, run.max_executions or executions)
     heaviest = executions * max(plan.shots_each for _, plan in solver.stages)
     qubits, depth, gates = map(max, zip(*rehearsal.sizes, strict=True))
@@ -67,4 +79,8 @@ def preview(solver: Solver) -> Preview:
         two_qubit_gates=gates,
         max_executions=executions,
         max_shots=min(shots, heaviest, run.max_shots or shots),
+        max_jobs=min(jobs, executions),
+        rehearsed_jobs=rehearsal.jobs if whole else None,
+        billing=run.backend.traits.billing,
+        notes=tuple(stage.note for stage, _ in solver.stages[:1] if stage.note is not None),
     )

@@ -5,12 +5,13 @@ from __future__ import annotations
 import os
 import warnings
 from collections.abc import Callable
+from contextlib import nullcontext
 from dataclasses import dataclass
 from numbers import Real
 
 from mod2vqls.backends import open_backend
 from mod2vqls.backends.journal.replay import Journal
-from mod2vqls.errors import BackendError, InputError
+from mod2vqls.errors import BackendError, InputError, SolverWarning
 from mod2vqls.inputs.arguments import (
     as_seed,
     check_executor,
@@ -20,12 +21,14 @@ from mod2vqls.inputs.arguments import (
 )
 from mod2vqls.methods.choice import MethodLike, check_method, is_classical, stages
 from mod2vqls.methods.method import Plan, Stage
+from mod2vqls.methods.verdict import doubt, rests_on_votes, verdict
 from mod2vqls.result import Execution, Result
 from mod2vqls.running.findings import Goal
 from mod2vqls.running.run import Run, Stop
 from mod2vqls.support.interrupts import plain_interrupts
 from mod2vqls.support.parallel import AnyExecutor
 from mod2vqls.support.progress import Reporter
+from mod2vqls.support.text import counted
 from mod2vqls.support.types import Seed
 
 REMOTE_EXECUTIONS = 100
@@ -103,20 +106,27 @@ class Solver:
         """The most executions of one stage. The caller's own limit replaces the method's."""
         return stage.executions or self._options.max_executions or plan.executions
 
-    def solve(self) -> Result:
-        if self._options.journal is None:
-            return self._solve()
-        with sole_writer(self._options.journal):  # Two runs at once would both pay.
-            return self._solve()
+    @property
+    def rests_on_votes(self) -> bool:
+        """After `solve`: whether noise may have hidden solutions that the run rules out."""
+        return rests_on_votes(self.run)
+
+    def solve(self, *, any_will_do: bool = False) -> Result:
+        """`any_will_do` says that the caller does not rely on getting all the vectors there are."""
+        path = self._options.journal
+        with nullcontext() if path is None else sole_writer(path):  # Two runs would both pay.
+            result = self._solve()
+        if self.rests_on_votes and not any_will_do:
+            warnings.warn(doubt(self.run), SolverWarning, stacklevel=3)
+        return result
 
     def _solve(self) -> Result:
         run, options = self.run, self._options
-        journal = None
         if options.journal is not None:
             system = run.goal.matrix.digest(run.goal.b)
             journal = Journal(options.journal, run.backend, system, options.method_name)
             run.reseed(journal.agree_on_seed(run.seed, insist=options.seed is not None))
-            run.backend = journal
+            run.backend = run.journal = journal
         try:
             with plain_interrupts():
                 self._run_stages()
@@ -124,14 +134,23 @@ class Solver:
             run.interrupted = True
             run.notes.append("interrupted; this is what was found so far")
         except BackendError as error:
-            error.result = run.result()
+            error.result = self._result()
             raise
+        return self._result()
+
+    def _result(self) -> Result:
+        run, journal, path = self.run, self.run.journal, self._options.journal
         if journal is not None and journal.replayed:
-            run.notes.append(f"{journal.replayed:,} of the executions came from {options.journal}")
-        if run.findings.wanted != run.goal.count and run.backend.traits.noisy is not False:
-            run.notes.append("no more solutions exist, unless noise falsified a reading")
-        elif run.findings.wanted == 0 and not run.goal.independent:
-            run.notes.append("the zero vector is the only solution")
+            run.notes.append(f"{journal.replayed:,} of the executions came from {path}")
+        if journal is not None and journal.recalled:
+            run.notes.append(
+                "the optimizer took another path than in the journal, so the run took over "
+                f"{counted(journal.recalled, 'execution')} from the old path"
+            )
+        if journal is not None and journal.unfetched:
+            run.notes.append(f"not fetched, and still in {path}: {', '.join(journal.unfetched)}")
+        if (note := verdict(run)) is not None:
+            run.notes.append(note)
         return run.result()
 
     def _run_stages(self) -> None:
@@ -141,7 +160,9 @@ class Solver:
                 run.notes.append(stage.note)
             if plan.warning is not None:
                 warnings.warn(plan.warning, stacklevel=5)
-            run.begin(stage.method.name, self.allowance(stage, plan))
+            run.begin(
+                stage.method.name, self.allowance(stage, plan), opening=bool(stage.executions)
+            )
             try:
                 stage.method._solve(run)
             except Stop as stop:

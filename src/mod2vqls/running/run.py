@@ -4,13 +4,14 @@ from __future__ import annotations
 
 import math
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from mod2vqls.backends.base import Backend, Readout
+from mod2vqls.backends.journal.replay import Journal
 from mod2vqls.circuits.record import Circuit
 from mod2vqls.gf2.bits import unpack
 from mod2vqls.result import Execution, Result, Status
@@ -64,6 +65,8 @@ class Run:
     ) -> None:
         self.goal, self.findings = goal, Findings(goal)
         self.backend, self.executor = backend, executor
+        self.journal: Journal | None = None
+        """The back end again, if it is a journal."""
         self.max_executions, self.max_shots = max_executions, max_shots
         self.progress: Reporter = progress or (lambda _: None)
         self.reseed(seed)
@@ -82,9 +85,12 @@ class Run:
         # A stream of its own, so that a replayed job and a fresh one leave the controller alike.
         self._job_seeds = np.random.PCG64([seed, 1])
 
-    def begin(self, method: str, executions: int) -> None:
-        """Hand over to a method, which may run so many circuits within the caller's budget."""
-        self.method = method
+    def begin(self, method: str, executions: int, *, opening: bool = False) -> None:
+        """Hand over to a method, which may run so many circuits within the caller's budget.
+
+        An `opening` method has another behind it, and makes way where the journal's run did.
+        """
+        self.method, self._opening = method, opening
         self.converged: bool | None = None
         self.final: Final | None = None
         self.parameters: Floats | None = None
@@ -104,6 +110,8 @@ class Run:
     ) -> None:
         """Run circuits as one job, score each and record it. Raises BudgetSpent at the limit."""
         affordable = circuits[: self.affordable(shots)]
+        if self._opening and self.replaying and not self._has_paid(circuits[0], shots):
+            raise Stop("the journal goes on with the next method")
         if affordable:
             readouts = self.backend.run(affordable, shots, int(self._job_seeds.random_raw()) >> 2)
             before, self._latest = len(self.history), affordable[-1]
@@ -112,6 +120,32 @@ class Run:
                 self._append(readout, shots, score(circuit, readout))
             self._announce(before)
         if len(affordable) < len(circuits):
+            self.affordable(shots)
+
+    @property
+    def replaying(self) -> bool:
+        """Whether the journal holds more after the last execution."""
+        return self.journal is not None and self.journal.goes_on
+
+    def catch_up(
+        self,
+        circuits: Sequence[Circuit],
+        shots: int,
+        score: Callable[[Circuit | None, Readout], float | None],
+    ) -> Iterator[None]:
+        """Before `execute`: use what was paid for at other angles than the method now asks for.
+
+        If the journal lacks one of these circuits, each unused execution of their kind is scored
+        and recorded, with a yield after it. Its circuit is None if the journal lacks its angles.
+        """
+        if self.journal is None:
+            return
+        self.affordable(shots)
+        for circuit, readout in self.journal.recall(circuits, shots):
+            self._latest = circuit or self._latest
+            self._append(readout, shots, score(circuit, readout))
+            self._announce(len(self.history) - 1)
+            yield
             self.affordable(shots)
 
     def record_exact(self, circuit: Circuit, cost: float) -> None:
@@ -151,6 +185,9 @@ class Run:
             _final=self.final,
             _sent=None if self._latest is None else self.backend.as_sent(self._latest),
         )
+
+    def _has_paid(self, circuit: Circuit, shots: int) -> bool:
+        return self.journal is not None and self.journal.holds(circuit, shots)
 
     def _append(self, size: Readout | Circuit, shots: int, cost: float | None) -> None:
         index, held = len(self.history) + 1, self.findings.count

@@ -93,7 +93,7 @@ def test_asked_for_more_it_returns_all_and_stops():
     result = mv.solve(A, b, method="adaptive", solutions=10**9, seed=0)
     assert len(strings(result.solutions)) == len(result.solutions) == 2 ** (17 - rank(A))
     assert result.executions < 5 + 10
-    assert result.notes == ()
+    assert result.notes == ("the system has only 4,096 solutions, so no more exist",)
 
 
 @pytest.mark.parametrize("garbage", ["zeros", "ones", "random"])

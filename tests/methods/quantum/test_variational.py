@@ -146,3 +146,19 @@ def test_the_sweep_passes_the_underflow_of_doubles():
     b = np.arange(1100) % 2
     result = mv.solve(np.eye(1100, dtype=bool), b, method=mv.Variational(optimizer="sweep"))
     assert strings(result.solutions) == strings([b])
+
+
+@pytest.mark.parametrize(
+    ("options", "part"),
+    [
+        ({"optimizer": "sweep"}, "no shot is measured"),
+        ({"shots": None}, "exact costs"),
+        ({"shots": None, "ansatz": "brickwork"}, "exact costs"),
+        ({"cost": "local"}, "local search"),
+        ({"stop": "first"}, "check of every measured x"),
+        ({}, None),
+    ],
+)
+def test_a_note_names_the_classical_part(options, part):
+    result = mv.solve("100/110/011", "110", method=mv.Variational(**options), seed=1)
+    assert [part in note for note in result.notes if "classical" in note] == [True] * bool(part)

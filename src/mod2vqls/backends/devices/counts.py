@@ -5,6 +5,7 @@ do not give that, it returns wrong bits and no error. Counts are right everywher
 """
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -21,29 +22,31 @@ class CountsService(Service):
 
     def __init__(self, backend: Any, traits: Traits | None = None) -> None:
         usual = Traits(name=backend.name, noisy=is_noisy(backend), remote=not is_local(backend))
-        super().__init__(traits or usual, backend)
+        most = int(backend.max_circuits or usual.most_circuits)
+        super().__init__(replace(traits or usual, most_circuits=most), backend)
+        self.keeps_jobs = self.traits.remote and hasattr(backend, "retrieve_job")
 
-    def points_per_job(self, shots: int) -> int:
-        return int(self.backend.max_circuits or super().points_per_job(shots))
+    def run_options(self, shots: int, tag: str) -> dict[str, Any]:
+        return {"shots": shots}
 
     def submit(
-        self, circuit: QuantumCircuit, points: Sequence[Floats], shots: int, seed: int
+        self, circuit: QuantumCircuit, points: Sequence[Floats], shots: int, seed: int, tag: str
     ) -> Any:
         bound = [circuit.assign_parameters(point) for point in points]
-        options = {"shots": shots}
+        options = self.run_options(shots, tag)
         if is_local(self.backend) or hasattr(self.backend.options, self.seed_option):
             options[self.seed_option] = seed % 2**32 if self.traits.remote else seed
         return self.backend.run(bound if len(bound) > 1 else bound[0], **options)
 
-    def collect(self, job: Any, circuit: QuantumCircuit, points: int) -> list[Bits]:
+    def collect(self, job: Any, circuit: QuantumCircuit) -> list[Bits]:
         result = job.result()
-        if result is None or (result.success and len(result.results) < points):
+        if result is None or (result.success and not result.results):
             raise EmptyReply
+        points = max(1, len(result.results))  # With none, `get_counts` says what failed.
         return [_shots(result.get_counts(k), circuit.num_clbits) for k in range(points)]
 
     def retrieve(self, job: str) -> Any:
-        fetch = getattr(self.backend, "retrieve_job", None)
-        return fetch(job) if fetch is not None and self.traits.remote else None
+        return self.backend.retrieve_job(job) if self.keeps_jobs else None
 
 
 def _shots(counts: dict[str, int], width: int) -> Bits:

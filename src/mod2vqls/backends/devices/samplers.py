@@ -2,8 +2,8 @@
 
 import copy
 import math
-import os
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -11,6 +11,7 @@ from qiskit import QuantumCircuit
 from qiskit.primitives import BackendSamplerV2, StatevectorSampler
 
 from mod2vqls.backends.base import Traits
+from mod2vqls.backends.devices.failures import EmptyReply
 from mod2vqls.backends.devices.service import Service, is_local, is_noisy, made_by
 from mod2vqls.support.machine import memory_bytes
 from mod2vqls.support.types import Bits, Floats
@@ -25,6 +26,14 @@ def backend_of(sampler: Any) -> Any:
     backend = getattr(sampler, "backend", None)
     backend = backend() if callable(backend) else backend
     return backend if hasattr(backend, "target") else None
+
+
+def with_own_options(sampler: Any) -> Any:
+    """A copy of a Runtime sampler whose options can be set without touching the caller's."""
+    sampler = copy.copy(sampler)
+    name = "options" if "options" in vars(sampler) else "_options"
+    vars(sampler)[name] = copy.deepcopy(sampler.options)
+    return sampler
 
 
 class SamplerService(Service):
@@ -42,7 +51,7 @@ class SamplerService(Service):
                 remote=remote,
                 most_shots=_most_shots(backend) if remote else _IBM_SHOTS_PER_JOB,
             )
-        super().__init__(traits, backend)
+        super().__init__(replace(traits, most_job_shots=_IBM_SHOTS_PER_JOB), backend)
         self._sampler = sampler
 
     def width(self, *, clifford: bool) -> float:
@@ -50,33 +59,23 @@ class SamplerService(Service):
             return int(math.log2(memory_bytes() / 64))
         return super().width(clifford=clifford)
 
-    def points_per_job(self, shots: int) -> int:
-        return max(1, _IBM_SHOTS_PER_JOB // shots)
-
     def submit(
-        self, circuit: QuantumCircuit, points: Sequence[Floats], shots: int, seed: int
+        self, circuit: QuantumCircuit, points: Sequence[Floats], shots: int, seed: int, tag: str
     ) -> Any:
         pubs = [(circuit, point) if len(point) else (circuit,) for point in points]
-        return self._seeded(seed).run(pubs, shots=shots)
+        return self.sampler_for(circuit, seed, tag).run(pubs, shots=shots)
 
-    def collect(self, job: Any, circuit: QuantumCircuit, points: int) -> list[Bits]:
+    def collect(self, job: Any, circuit: QuantumCircuit) -> list[Bits]:
+        if (result := job.result()) is None:
+            raise EmptyReply
         return [
             np.hstack([pub.data[reg.name].to_bool_array("little") for reg in circuit.cregs]).astype(
                 np.uint8
             )
-            for pub in job.result()
+            for pub in result
         ]
 
-    def retrieve(self, job: str) -> Any:
-        service = getattr(self.backend, "service", None) if self.traits.remote else None
-        return None if service is None else service.job(job)
-
-    def secrets(self) -> list[str]:
-        account = getattr(getattr(self.backend, "service", None), "_account", None)
-        tokens = os.environ.get("QISKIT_IBM_TOKEN"), getattr(account, "token", None)
-        return [token for token in tokens if isinstance(token, str) and token]
-
-    def _seeded(self, seed: int) -> Any:
+    def sampler_for(self, circuit: QuantumCircuit, seed: int, tag: str) -> Any:
         """A simulating sampler with a seed for this job: a fixed one repeats its shots each call.
 
         The caller's object stays as it was. A class of the user's own is used as it is.
@@ -93,8 +92,7 @@ class SamplerService(Service):
         elif home.startswith("qiskit_aer"):
             sampler._seed = seed
         elif hasattr(getattr(sampler, "options", None), "simulator"):
-            name = "options" if "options" in vars(sampler) else "_options"
-            vars(sampler)[name] = copy.deepcopy(sampler.options)
+            sampler = with_own_options(sampler)
             sampler.options.simulator.seed_simulator = seed
         return sampler
 

@@ -1,7 +1,6 @@
 """What the adapters for Qiskit's samplers and backends have in common."""
 
 import math
-import threading
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from typing import Any
@@ -10,10 +9,12 @@ from qiskit import QuantumCircuit
 from qiskit.transpiler import generate_preset_pass_manager
 
 from mod2vqls.backends.base import Traits, refuse_debias
+from mod2vqls.backends.devices.wire import pause
 from mod2vqls.support.machine import memory_bytes
 from mod2vqls.support.types import Bits, Floats
 
 _PLAIN_GATES = ["h", "x", "ry", "rz", "u", "cx", "cz"]
+_POLL_SECONDS = 0.02, 2.0
 
 
 def made_by(value: object, *packages: str) -> bool:
@@ -43,26 +44,43 @@ class Service(ABC):
 
     optimization_level = 2
     width_hint = ""
+    keeps_jobs = False
+    """Whether `retrieve` works."""
+    tags_jobs = False
+    """Whether `submit` attaches its tag, in one POST to `/jobs`, and `find` works."""
+    may_resubmit = False
+    """Whether the vendor allows repeating a submission that got a 429 or a 5xx."""
+    polls = False
+    """Whether `wait` asks the job for its state, and does not leave that to `collect`."""
 
     def __init__(self, traits: Traits, backend: Any) -> None:
         self.traits = traits
         self.backend = backend
         """The `BackendV2` whose qubits and gates the circuits must fit, or None."""
-        self.abandoned = threading.Event()
-        """Set when nobody waits for `collect` any more."""
 
     @abstractmethod
     def submit(
-        self, circuit: QuantumCircuit, points: Sequence[Floats], shots: int, seed: int
+        self, circuit: QuantumCircuit, points: Sequence[Floats], shots: int, seed: int, tag: str
     ) -> Any:
         """Send one job, once."""
 
     @abstractmethod
-    def collect(self, job: Any, circuit: QuantumCircuit, points: int) -> list[Bits]:
-        """Wait for the job. For each point, a row for each shot with classical bit 0 first."""
+    def collect(self, job: Any, circuit: QuantumCircuit) -> list[Bits]:
+        """For each of the job's points, a row for each shot with classical bit 0 first."""
 
-    def points_per_job(self, shots: int) -> int:
-        return 2**31
+    def wait(self, job: Any) -> bool:
+        """Return once `collect` may be called, and say whether the job is known to have ended."""
+        if not (self.polls and hasattr(job, "in_final_state")):
+            return False
+        seconds, longest = _POLL_SECONDS
+        while not job.in_final_state():
+            pause(seconds)
+            seconds = min(1.5 * seconds, longest)
+        return True
+
+    def find(self, tag: str) -> Any:
+        """The job that has this tag, or None if the service holds none."""
+        return None
 
     def retrieve(self, job: str) -> Any:
         """An earlier job by its id, or None if this service keeps none."""

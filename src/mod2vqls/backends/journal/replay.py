@@ -1,30 +1,25 @@
 """A back end that keeps every measured bit in a file, and replays it before it pays again.
 
-Version 1 is JSON, one object a line. The first has `format`, `version`, `system` (a digest),
-`method`, `backend` and `seed`. An execution has `circuit` (a digest), `qubits`, `two_qubit_gates`
-and `bits`, a string for each shot. A remote job is noted when sent, as `job` and `circuit`.
+A circuit is recognised by its digest. An optimizer's path depends on rounding, so a later run may
+ask for other angles than the file holds; `recall` then hands it the executions that it would miss.
+That works for any circuit record that is a dataclass with a field `angles`.
 """
 
-import json
 import os
 import warnings
-from collections import defaultdict, deque
-from collections.abc import Sequence
-from pathlib import Path
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from typing import Any
 
-import numpy as np
-
 from mod2vqls.backends.base import Backend, Readout, Size
+from mod2vqls.backends.journal.records import Job, JournalFile, Record
 from mod2vqls.circuits.record import Buildable, Circuit
-from mod2vqls.errors import InputError, SolverWarning
-from mod2vqls.gf2.bits import pack, unpack
+from mod2vqls.errors import SolverWarning
 from mod2vqls.support.digest import digest
-from mod2vqls.support.files import atomic_write
-from mod2vqls.support.text import bit_string
 
-_FORMAT = "mod2vqls journal"
-_VERSION = 1
+_NO_KEY = ""
+"""For the later circuits of a job that version 1 noted by its first alone."""
 
 
 class Journal:
@@ -33,116 +28,182 @@ class Journal:
     ) -> None:
         self.traits = backend.traits
         self.replayed = 0
-        self._path, self._backend = Path(path), backend
-        self._about = {"system": system, "method": method, "backend": backend.traits.name}
-        self._kept: defaultdict[str, deque[Readout]] = defaultdict(deque)
-        self._unanswered: dict[str, str] = {}
+        self.recalled = 0
+        """Of the replayed executions, those that the run had not asked for."""
+        self._backend: Any = backend
+        about = {"system": system, "method": method, "backend": backend.traits.name}
+        self._file = JournalFile(path, about)
+        self._unused: dict[Record, float] = {}
+        """Each with its place in the file."""
+        self._by_key: defaultdict[str, list[Record]] = defaultdict(list)
+        self._foreign: set[Record] = set()
+        """Unused records that `recall` has found to be of another kind."""
+        self._kind: tuple[int, int] | None = None
+        self._reached: float | None = None
         self._warned = False
 
     def agree_on_seed(self, seed: int, *, insist: bool) -> int:
         """Open or start the file, and return the seed that its run uses."""
-        if not self._path.exists() or not self._path.stat().st_size:
-            with atomic_write(self._path) as stream:
-                stream.write(
-                    _line({"format": _FORMAT, "version": _VERSION, **self._about, "seed": seed})
-                )
-            return seed
-        *lines, torn = self._path.read_bytes().split(b"\n")
-        kept_seed = self._read_header(lines[0] if lines else b"")
-        if insist and seed != kept_seed:
-            raise InputError(f"journal {self._path} has the seed {kept_seed}, not {seed}")
-        for number, line in enumerate(lines[1:], 2):
-            try:
-                self._read_entry(json.loads(line))
-            except (ValueError, KeyError, TypeError, IndexError):
-                raise InputError(f"journal {self._path} is damaged", line=number) from None
-        os.truncate(self._path, self._path.stat().st_size - len(torn))
-        return kept_seed
+        seed, records = self._file.open(seed, insist=insist)
+        for place, record in enumerate(records):
+            self._keep(record, place)
+        return seed
+
+    @property
+    def goes_on(self) -> bool:
+        """Whether the file holds more after the execution that was last taken from it."""
+        reached = self._reached
+        return reached is not None and any(place > reached for place in self._unused.values())
+
+    @property
+    def unfetched(self) -> list[str]:
+        """The ids, or else the tags, of the jobs that wait in the file and were not needed."""
+        jobs = dict.fromkeys(r.job for r in self._unused if r.readout is None)
+        return [str(job.name or job.tag) for job in jobs if job is not None]
 
     def check(self, circuit: Circuit, shots: int) -> None:
         self._backend.check(circuit, shots)
 
     def size(self, circuit: Circuit) -> Size:
-        return self._backend.size(circuit)
+        size: Size = self._backend.size(circuit)
+        return size
 
     def as_sent(self, circuit: Circuit) -> Buildable:
-        return self._backend.as_sent(circuit)
+        sent: Buildable = self._backend.as_sent(circuit)
+        return sent
+
+    def holds(self, circuit: Circuit, shots: int) -> bool:
+        return bool(self._unused and self._by_key[_key(circuit, shots)])
 
     def run(self, circuits: Sequence[Circuit], shots: int, seed: int) -> list[Readout]:
-        keys = [digest(shots, *circuit.identity())[:24] for circuit in circuits]
+        asked = [Record(_key(c, shots), getattr(c, "angles", None)) for c in circuits]
         readouts: list[Readout] = []
-        while len(readouts) < len(keys) and self._kept[keys[len(readouts)]]:
-            readouts.append(self._kept[keys[len(readouts)]].popleft())
-        done = len(readouts)
-        self.replayed += done
-        if done < len(keys):
-            fresh = self._obtain(keys[done], circuits[done:], shots, seed + done)
-            self._append(*map(_entry, keys[done:], fresh))
-            readouts += fresh
+        while (done := len(readouts)) < len(asked):
+            if kept := self._by_key[asked[done].key]:
+                readout = self._take(kept[0], circuits[done], asked[done + 1 :])
+                readouts += [] if readout is None else [readout]
+            else:
+                # A remote job's result goes into the file before the next job goes out.
+                most = self.traits.circuits_per_job(shots) if self.traits.remote else len(asked)
+                new = slice(done, done + most)
+                readouts += self._send(asked[new], circuits[new], shots, seed + done)
         return readouts
 
-    def _obtain(
-        self, key: str, circuits: Sequence[Circuit], shots: int, seed: int
-    ) -> list[Readout]:
-        if not self._warned and any(self._kept.values()):
-            self._warned = True
-            message = f"this run departs from the one in {self._path}, so it sends new jobs"
-            warnings.warn(message, SolverWarning, stacklevel=2)
-        if self.traits.remote:
-            device: Any = self._backend
-            device.on_submit = lambda job: self._append({"job": job, "circuit": key})
-            if key in self._unanswered:
-                fetched = device.fetch(self._unanswered.pop(key), circuits, shots)
-                if fetched is not None:
-                    return list(fetched)
-        return self._backend.run(circuits, shots, seed)
+    def recall(
+        self, circuits: Sequence[Circuit], shots: int
+    ) -> Iterator[tuple[Circuit | None, Readout]]:
+        """If the file lacks one of these circuits, its unused executions of their kind, in order.
 
-    def _append(self, *entries: dict[str, Any]) -> None:
-        with self._path.open("ab") as stream:
-            stream.write(b"".join(map(_line, entries)))
-            stream.flush()
-            os.fsync(stream.fileno())
-
-    def _read_header(self, line: bytes) -> int:
-        try:
-            header = json.loads(line)
-            name, version = header["format"], header["version"]
-        except (ValueError, KeyError, TypeError):
-            name = None
-        if name != _FORMAT:
-            raise InputError(f"{self._path} is not a journal, and is left as it is")
-        if version != _VERSION:
-            raise InputError(f"journal {self._path} has version {version}; upgrade mod2vqls")
-        for field, value in self._about.items():
-            if header.get(field) != value:
-                theirs = "" if field == "system" else f", {header.get(field)}"
-                raise InputError(f"journal {self._path} belongs to another {field}{theirs}")
-        if not isinstance(seed := header.get("seed"), int) or seed < 0:
-            raise InputError(f"journal {self._path} is damaged", line=1)
-        return seed
-
-    def _read_entry(self, entry: dict[str, Any]) -> None:
-        if "job" in entry:
-            self._unanswered[entry["circuit"]] = entry["job"]
+        Each comes with its own circuit, or with None if version 1 kept it without its angles.
+        """
+        like = circuits[0]
+        if self._kind != (like.bits, shots):
+            self._kind, self._foreign = (like.bits, shots), set()
+        if len(self._unused) <= len(self._foreign) or not hasattr(like, "angles"):
             return
-        self._unanswered.pop(entry["circuit"], None)
-        shots = entry["bits"]
-        bits = np.frombuffer("".join(shots).encode(), np.uint8) - ord("0")
-        if (bits > 1).any() or len(set(map(len, shots))) != 1:
-            raise ValueError("not rows of bits")
-        block = pack(bits.reshape(len(shots), len(shots[0])).T)
-        readout = Readout(block, len(shots), int(entry["qubits"]), int(entry["two_qubit_gates"]))
-        self._kept[entry["circuit"]].append(readout)
+        asked = Counter(_key(circuit, shots) for circuit in circuits)
+        if all(len(self._by_key[key]) >= count for key, count in asked.items()):
+            return
+        if all(record.key in asked or record in self._foreign for record in self._unused):
+            return
+        while record := next((r for r in self._unused if r not in self._foreign), None):
+            circuit = _rebuilt(record, like, shots)
+            if circuit is None and not self._fits_blindly(record, like, shots):
+                self._foreign.add(record)
+            elif (readout := self._take(record, like, [])) is not None:
+                self.recalled += 1
+                yield circuit, readout
+
+    def _fits_blindly(self, record: Record, like: Circuit, shots: int) -> bool:
+        job = record.job
+        if record.angles is not None or (job is not None and job.tag is not None):
+            return False
+        if job is not None and record.readout is None:
+            self._fetch(job, like, [])
+        if (readout := record.readout) is None:
+            return False
+        # Counts that are rounded probabilities do not add up to the shots that were asked for.
+        return len(readout.block) == like.bits and shots / 2 < readout.shots < 2 * shots
+
+    def _keep(self, record: Record, place: float) -> None:
+        self._unused[record] = place
+        self._by_key[record.key].append(record)
+
+    def _drop(self, record: Record) -> float:
+        self._by_key[record.key].remove(record)
+        self._foreign.discard(record)
+        return self._unused.pop(record)
+
+    def _take(self, record: Record, like: Circuit, following: list[Record]) -> Readout | None:
+        """The record's readout. None, with a warning, if its job left none."""
+        job = record.job
+        if job is not None and record.readout is None and not self._fetch(job, like, following):
+            self._file.add_lost(job)
+            for lost in job.records:
+                if lost.readout is None:
+                    self._drop(lost)
+            what = f"job {job.name}" if job.name else f"the submission tagged {job.tag}"
+            message = f"{what} left no result, so its circuits are sent again as a new job"
+            warnings.warn(message, SolverWarning, stacklevel=2)
+            return None
+        self._reached = self._drop(record)
+        self.replayed += 1
+        return record.readout
+
+    def _fetch(self, job: Job, like: Circuit, following: list[Record]) -> bool:
+        """Fill in the job's records, all of them, however many the run needs now."""
+        count = len(job.records) if job.tag else None
+        readouts = self.traits.remote and self._backend.fetch(job.tag, job.name, like, count)
+        if not readouts:
+            return False
+        for k in range(len(readouts) - len(job.records)):
+            job.records.append(extra := following[k] if k < len(following) else Record(_NO_KEY))
+            self._keep(extra, self._unused[job.records[0]] + 0.5)
+        fresh = [record for record in job.records if record.readout is None]
+        for record, readout in zip(job.records, readouts, strict=True):
+            record.readout = record.readout or readout
+        self._file.add_measured(fresh)
+        return True
+
+    def _send(
+        self, records: list[Record], circuits: Sequence[Circuit], shots: int, seed: int
+    ) -> list[Readout]:
+        if self._unused and not self._warned:
+            self._warned = True
+            message = f"this run departs from the one in {self._file.path}, so it sends new jobs"
+            warnings.warn(message, SolverWarning, stacklevel=2)
+        self._reached = None
+        log = [_Log(self._file, Job(None, None, records))] if self.traits.remote else []
+        readouts: list[Readout] = self._backend.run(circuits, shots, seed, *log)
+        for record, readout in zip(records, readouts, strict=True):
+            record.readout = readout
+        self._file.add_measured(records)
+        return readouts
 
 
-def _entry(key: str, readout: Readout) -> dict[str, Any]:
-    return {
-        "circuit": key,
-        "qubits": readout.qubits,
-        "two_qubit_gates": readout.two_qubit_gates,
-        "bits": [bit_string(shot) for shot in unpack(readout.block, readout.shots).T],
-    }
+class _Log:
+    def __init__(self, file: JournalFile, job: Job) -> None:
+        self._file, self._job = file, job
+
+    def sending(self, tag: str) -> None:
+        self._job.tag = tag
+        self._file.add_sending(self._job)
+
+    def confirmed(self, job: str) -> None:
+        self._job.name = job
+        self._file.add_confirmed(self._job)
+
+    def lost(self) -> None:
+        self._file.add_lost(self._job)
 
 
-def _line(entry: dict[str, Any]) -> bytes:
-    return json.dumps(entry, separators=(",", ":")).encode() + b"\n"
+def _key(circuit: Circuit, shots: int) -> str:
+    return digest(shots, *circuit.identity())[:24]
+
+
+def _rebuilt(record: Record, like: Any, shots: int) -> Circuit | None:
+    """The record's circuit, if it differs from `like` in its angles alone."""
+    if record.angles is None or record.angles.shape != like.angles.shape:
+        return None
+    circuit: Circuit = replace(like, angles=record.angles)
+    return circuit if _key(circuit, shots) == record.key else None

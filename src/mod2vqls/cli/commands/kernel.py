@@ -38,18 +38,21 @@ def run(args: argparse.Namespace) -> int:
         solver = kernel_solver(system, args.left, args.count, options)
         result = solver.solve()
     complete = solver.run.findings.complete
-    _report(result, system, args, complete=complete)
+    _report(result, system, args, complete=complete, voted=solver.rests_on_votes)
     return Exit.OK if complete else Exit.NOT_FOUND
 
 
-def _report(result: Result, system: System, args: argparse.Namespace, *, complete: bool) -> None:
+def _report(
+    result: Result, system: System, args: argparse.Namespace, *, complete: bool, voted: bool = False
+) -> None:
     """Standard output holds the vectors alone, so that it is a matrix file."""
     for line in result.notes:
         note(f"note: {line}")
     vectors = [bit_string(vector) for vector in result.solutions]
     if args.json:
         rows, cols = system.A.shape
-        about = {"method": result.method, "complete": complete, **cost_fields(result)}
+        about = {"method": result.method, "complete": complete, "rests_on_votes": voted}
+        about |= cost_fields(result)
         names = None if args.left else system.names
         print(json.dumps({"rows": rows, "cols": cols, "vectors": vectors, **about, "names": names}))
         return
@@ -57,6 +60,8 @@ def _report(result: Result, system: System, args: argparse.Namespace, *, complet
         print(vector)
     found = counted(len(vectors), "independent vector")
     extent = "" if len(vectors) == args.count else ", a whole basis"
+    if voted:
+        extent = ", and there may be more if noise falsified a vote"
     note(f"{found}{extent if complete else ', and there may be more'}")
     if system.names is not None and not args.left:
         note(f"unknowns: {', '.join(system.names)}")

@@ -11,7 +11,12 @@ def add_device_arguments(parser: argparse.ArgumentParser) -> None:
     add("--backend", metavar="NAME", help=choices())
     add("--max-executions", type=int, metavar="N", help="the most circuits to run")
     add("--max-shots", type=int, metavar="N", help="the most shots in all")
-    add("--max-wait", type=float, metavar="SECONDS", help="the most time to wait for jobs")
+    add(
+        "--max-wait",
+        type=float,
+        metavar="SECONDS",
+        help="the most time to wait for the login and jobs",
+    )
     add(
         "--debias",
         action=argparse.BooleanOptionalAction,

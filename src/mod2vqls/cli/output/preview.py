@@ -23,4 +23,11 @@ def print_preview(plan: Preview, args: argparse.Namespace) -> int:
         f"{plan.two_qubit_gates:,} two-qubit gates"
     )
     print(f"at most: {plan.max_executions:,} executions, {plan.max_shots:,} shots")
+    rehearsed = plan.rehearsed_jobs
+    likely = "" if rehearsed is None else f"; a rehearsal without noise took {rehearsed:,}"
+    print(f"jobs: at most {plan.max_jobs:,}{likely}")
+    if plan.billing is not None:
+        print(f"price: {plan.billing}")
+    for line in plan.notes:
+        print(f"note: {line}")
     return Exit.OK

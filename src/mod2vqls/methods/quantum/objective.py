@@ -1,12 +1,14 @@
 """The variational cost as an optimizer sees it: each call runs circuits and keeps their finds."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from contextlib import suppress
 
 import numpy as np
 
 from mod2vqls.backends.base import Readout
 from mod2vqls.backends.builtin.exact import ExactCost
+from mod2vqls.circuits.ansatz import Rotations
 from mod2vqls.circuits.record import Circuit
 from mod2vqls.circuits.trial import Template, Trial
 from mod2vqls.gf2.bits import filled
@@ -26,6 +28,14 @@ class Restart(Stop):
     """This descent has no more to give."""
 
 
+class Resume(Stop):
+    """The journal held a descent along another path. A new one should start where that got to."""
+
+    def __init__(self, angles: Floats | None) -> None:
+        self.angles = angles
+        """None if that descent was over."""
+
+
 class Objective:
     def __init__(
         self,
@@ -43,6 +53,10 @@ class Objective:
         self.weights = np.ones(template.matrix.rows)
         """The local cost's weight for each equation."""
         self.latest: Readout | None = None
+        self.resumes = False
+        """Whether the caller handles `Resume`. If not, its descent just goes on."""
+        self.watch: Callable[[list[Trial], int], None] | None = None
+        """Told the trials and shots of each job after which solutions are still missing."""
         self._cost, self._shots, self._exact = cost, shots, exact
         self.target, self._stop_at_first, self._patience = target, stop_at_first, patience
         self._best = math.inf
@@ -58,6 +72,7 @@ class Objective:
         trials = [Trial(self.template, as_angles(point, count)) for point in points]
         if self._shots is None:
             return [self._exact_cost(trial) for trial in trials]
+        self._catch_up(trials, self._shots)
         return self._measure(trials, self._shots)
 
     def log2_success(self, angles: Floats) -> float:
@@ -85,23 +100,70 @@ class Objective:
         return (min(matrix.rows, matrix.cols) <= _RANK_THAT_ROUNDS) - success
 
     def _measure(self, trials: list[Trial], shots: int, known: float | None = None) -> list[float]:
-        run, costs = self.run, list[float]()
+        costs = list[float]()
         self._reached = False
 
-        def score(trial: Circuit, readout: Readout) -> float:
-            hits = run.findings.offer(readout.block[: self.template.matrix.cols], readout.shots)
-            cost = self._estimate(readout) if known is None else known
-            reached = bool(hits) and cost <= self.target
-            if reached or not run.converged:
-                self._keep_best(trials[len(costs)], readout, -math.inf if reached else cost)
-            self._note_progress(cost, shots)
-            self._reached |= reached
-            run.converged = run.converged or reached
-            self.latest = readout
-            costs.append(cost)
+        def score(_: Circuit, readout: Readout) -> float:
+            costs.append(self._score(trials[len(costs)], readout, shots, known))
+            return costs[-1]
+
+        self.run.execute(trials, shots, score)
+        if self.watch is not None and not self.run.findings.complete:
+            self.watch(trials, shots)
+        self._settle()
+        return costs
+
+    def _catch_up(self, trials: list[Trial], shots: int) -> None:
+        """Score what the journal holds off this path, as if the optimizer had asked for it."""
+        before, path = len(self.run.history), list[tuple[float, Floats]]()
+
+        def score(circuit: Circuit | None, readout: Readout) -> float:
+            trial, self._reached = circuit if isinstance(circuit, Trial) else None, False
+            cost = self._score(trial, readout, shots, None)
+            angles = self._angles_behind(readout) if trial is None else trial.angles
+            if angles is not None:
+                path.append((cost, angles))
             return cost
 
-        run.execute(trials, shots, score)
+        over = False
+        for _ in self.run.catch_up(trials, shots, score):
+            over = True
+            with suppress(Restart):
+                self._settle()
+                over = False
+            if over:
+                path.clear()
+        if self.resumes and len(self.run.history) > before and (over or path):
+            # The local cost's weights change, so its values do not compare: its last point is best.
+            points = path[-1:] if self._cost == "local" else path
+            raise Resume(None if over else min(points, key=lambda point: point[0])[1])
+
+    def _angles_behind(self, readout: Readout) -> Floats | None:
+        """An estimate from the measured inputs, which for the rotations ansatz show each angle."""
+        if not isinstance(self.template.ansatz, Rotations):
+            return None
+        ones = np.bitwise_count(readout.block[: self.template.matrix.cols]).sum(axis=1)
+        angles: Floats = 2 * np.arcsin(np.sqrt(ones / readout.shots))
+        return angles
+
+    def _score(
+        self, trial: Trial | None, readout: Readout, shots: int, known: float | None
+    ) -> float:
+        run = self.run
+        hits = run.findings.offer(readout.block[: self.template.matrix.cols], readout.shots)
+        cost = self._estimate(readout) if known is None else known
+        reached = bool(hits) and cost <= self.target
+        if trial is not None and (reached or not run.converged):
+            self._keep_best(trial, readout, -math.inf if reached else cost)
+        self._note_progress(cost, shots)
+        self._reached |= reached
+        run.converged = run.converged or reached
+        self.latest = readout
+        return cost
+
+    def _settle(self) -> None:
+        """Raise Stop if the last job has ended the run or the descent."""
+        run = self.run
         stalled = self._patience is not None and self._since_progress >= self._patience
         settled = self._reached or self._stop_at_first or (stalled and self._gives_up())
         if run.findings.complete and (settled or run.converged):
@@ -109,7 +171,6 @@ class Objective:
         if self._reached or stalled:
             self._record_low, self._since_progress = math.inf, 0
             raise Restart
-        return costs
 
     def _gives_up(self) -> bool:
         """Noise can hold the cost above its target for ever, and more shots would buy nothing."""

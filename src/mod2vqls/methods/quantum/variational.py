@@ -20,7 +20,7 @@ from mod2vqls.errors import InputError, SolverWarning
 from mod2vqls.inputs.arguments import as_angles, check_choice, check_integer, check_memory
 from mod2vqls.methods.method import Plan, QuantumMethod
 from mod2vqls.methods.quantum import local, optimizers
-from mod2vqls.methods.quantum.objective import Finished, Objective, Restart
+from mod2vqls.methods.quantum.objective import Finished, Objective, Restart, Resume
 from mod2vqls.methods.quantum.sweep import sweep
 from mod2vqls.running.run import Run
 from mod2vqls.support.types import Floats
@@ -37,12 +37,33 @@ _STALL_MARGIN = 3
 """The global cost stalls once the rank is this far above log2(shots): see docs/paper.md."""
 _DENSE_ROW = 7
 
+_SWEEP_NOTE = (
+    "the sweep is classical work: the simulator eliminates the system to compute each exact cost, "
+    "and x is read off the final angles; no shot is measured"
+)
+_EXACT_NOTE = (
+    "the exact costs are classical work: the simulator eliminates the system to compute them, "
+    "which no device can; only the solutions come from measured shots"
+)
+_LOCAL_NOTE = (
+    "the descent is a classical local search: from the measured bits and the ones of A, the "
+    "controller works out which way each unknown should move, and it reweights the equations"
+)
+_SCREENED_NOTE = (
+    "the cost did not reach its target: a classical check of every measured x picked out what "
+    "solves the system"
+)
+
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Variational(QuantumMethod):
     """The paper's method. Pick it to study Mod2VQLS; with the global cost it stalls past rank 12.
 
     With `cost="local"` it reaches large systems that are sparse and underdetermined.
+
+    A seed replays its run on the same kind of CPU with the same NumPy and SciPy. Elsewhere the last
+    digits differ, and SciPy's minimisers, COBYLA included, then take another path. A journal
+    carries a run from one machine to another.
     """
 
     ansatz: str | QuantumCircuit = "rotations"
@@ -168,22 +189,46 @@ class Variational(QuantumMethod):
             why = f"equations of {matrix.nonzeros / equations:.0f} unknowns give it no slope"
         return SolverWarning(f"{self.name} is likely to stall: {why}; use the method adaptive")
 
+    def _jobs(self, run: Run, executions: int) -> int:
+        """The most jobs that so many executions take."""
+        paired = self._optimizer == "spsa" and len(self._first_trial(run).angles)
+        if paired and run.backend.traits.circuits_per_job(self._shots or 1) > 1:
+            return -(-executions // 2)
+        return executions
+
     def _solve(self, run: Run) -> None:
         trial = self._first_trial(run)
         objective = self._objective(run, trial)
-        run.converged = False
+        objective.resumes, run.converged = True, False
+        if self._shots is None:
+            run.notes.append(_SWEEP_NOTE if self._optimizer == "sweep" else _EXACT_NOTE)
+        elif self._optimizer == "gradient":
+            run.notes.append(_LOCAL_NOTE)
+        try:
+            self._search(objective, trial.angles)
+        finally:
+            if run.findings.count and not run.converged:
+                run.notes.append(_SCREENED_NOTE)
+
+    def _search(self, objective: Objective, first: Floats) -> None:
+        run = objective.run
         for attempt in count() if self.restarts is None else range(self.restarts + 1):
-            start, before = trial.angles, len(run.history)
+            start: Floats | None = first
+            before = len(run.history)
             if attempt:
-                start = start + run.rng.normal(0, _RESTART_SPREAD, len(start))
-            try:
-                with suppress(Restart):
-                    self._descend(objective, start.copy(), attempt)
-            except Finished:
-                return
+                start = first + run.rng.normal(0, _RESTART_SPREAD, len(first))
+            while start is not None:
+                angles, start = start.copy(), None
+                try:
+                    with suppress(Restart):
+                        self._descend(objective, angles, attempt)
+                except Resume as resume:
+                    start = resume.angles
+                except Finished:
+                    return
             if len(run.history) == before:
                 raise InputError("the optimizer returned without calling the cost function")
-            if not len(start) and (run.converged or not run.goal.matrix.cols):
+            if not len(first) and (run.converged or not run.goal.matrix.cols):
                 return
         run.notes.append(f"{self.name} stopped: it has used its restarts")
 
