@@ -7,7 +7,7 @@ import numpy as np
 from mod2vqls.backends.base import Readout
 from mod2vqls.circuits.adaptive import Superposition, Tilted
 from mod2vqls.circuits.record import Circuit
-from mod2vqls.gf2.bits import unpack
+from mod2vqls.gf2.bits import pack, unpack
 from mod2vqls.inputs.weights import weight_of
 from mod2vqls.methods.quantum.growth import Growth
 from mod2vqls.methods.quantum.light.best import Best, angles_for
@@ -19,24 +19,43 @@ Angles: TypeAlias = Literal["trained", "untrained", "uniform"]
 
 _FLIPS = 2.0
 """How many free qubits a shot turns away from their lighter value, before training."""
+_THRIFT = 3.0
+"""The log odds of a turn fall by this for each median weight that it costs."""
+_DEAREST = 3.0
+"""In medians: no column counts as heavier at the start, so that each still gets its turn."""
 _ELITE = 16
 """The cost is the mean weight of the lightest one in so many shots: a CVaR."""
 _RATE = 0.4
 """How far an execution moves the chances towards its light shots."""
-_TRUST = 12.0
+_TRUST = 20.0
 """How much the light shots count, against chance, in the choice of pivots."""
 _STEPS = 0.5
 """Executions on one network, for each probe that it took to grow."""
 _LEAST_STEPS = 8
+_DENSE_SIGNAL = 0.05
+"""What even a dense system shows, from the shots that turn no qubit."""
 
 
 def _signal(pivots: Bits) -> float:
-    """From 0, when the pivots read like fair coins, to 1 when they are certain.
+    """From 0, when the pivots read like fair coins, to nearly 1 when they are certain.
 
     In a dense system one turned qubit scrambles every pivot, so the light shots are light by luck
     and following them only narrows the search. Training is scaled by this.
     """
-    return float(np.mean((1 - 2 * pivots.mean(axis=0)) ** 2)) if pivots.size else 1.0
+    if not pivots.size:
+        return 1.0
+    return max(0.0, float(np.mean((1 - 2 * pivots.mean(axis=0)) ** 2)) - _DENSE_SIGNAL)
+
+
+def _lightest_distinct(shots: Bits, prices: Floats, count: int) -> Bits:
+    """Copies are left out, or the likeliest shot would teach only itself."""
+    order = np.argsort(prices, kind="stable")
+    rows, seen = pack(shots), dict[bytes, int]()
+    for shot in order.tolist():
+        seen.setdefault(rows[shot].tobytes(), shot)
+        if len(seen) == count:
+            break
+    return shots[list(seen.values())]
 
 
 class Training:
@@ -48,7 +67,7 @@ class Training:
         self._prices = np.where(self._problem.open, np.abs(self._problem.weights), 0)
         priced = self._prices[self._prices > 0]
         usual = np.median(priced) if len(priced) else 1
-        self._log_odds = -3 * np.minimum(self._prices, 3 * usual) / usual
+        self._dearness = np.minimum(self._prices, _DEAREST * usual) / usual
         self._elite = np.zeros(len(self._prices))
         """How often each unknown was turned in the latest light shots."""
         self._signal = 0.0
@@ -58,7 +77,7 @@ class Training:
         """A pivot can be turned for nothing, so the likely unknowns go first, give or take."""
         rng, count = self._run.rng, len(self._prices)
         belief = _TRUST * self._elite * rng.random(count)
-        preference: Floats = self._log_odds / 3 + belief + rng.random(count)
+        preference: Floats = belief + rng.random(count) - self._dearness
         return preference
 
     def train(self, growth: Growth) -> bool:
@@ -67,7 +86,7 @@ class Training:
         free = np.flatnonzero(state.network.free[:-1])
         searched = problem.open[free]
         count = int(np.count_nonzero(searched))
-        odds = np.exp(self._log_odds[free]) * searched
+        odds = np.exp(-_THRIFT * self._dearness[free]) * searched
         start = _FLIPS * odds / (odds.sum() or 1)
         # Among few qubits, every setting should come up.
         least = np.maximum(start / 2, min(0.25, 8 / max(1, count) ** 2)).clip(max=0.25) * searched
@@ -109,7 +128,7 @@ class Training:
             weight = weight_of(x, problem.weights)
             best.count(xs, free)
             best.keep(x, weight, len(run.history) + 1, final)
-            elite = turned[light].mean(axis=0)
+            elite = _lightest_distinct(turned, prices, len(light)).mean(axis=0)
             self._signal = _signal(turned[:, state.network.free[:-1] == 0])
             return weight + float(prices[light].mean() - prices[light[0]])
 
