@@ -145,6 +145,16 @@ def test_plots(cli, method, file):
     assert imread("run.png").std() > 0.01
 
 
+@pytest.mark.parametrize("file", ["A.txt", "ring.txt"])
+def test_a_classical_plot_draws_the_matrix_and_the_answer(cli, monkeypatch, file):
+    figures = []
+    monkeypatch.setattr("mod2vqls.cli.output.plot.save_figure", lambda f, _: figures.append(f))
+    cli("solve", file, "--rhs", "111", "--method", "gauss", "--plot", "run.png")
+    matrix, answer = (axes.images[0].get_array().min(axis=2) < 0.9 for axes in figures[0].axes)
+    assert np.array_equal(matrix, mv.read(file).A)
+    assert np.array_equal(answer[0], bits("101" if file == "A.txt" else "111"))
+
+
 def test_info_leaves_out_a_rank_that_would_take_too_long(cli, monkeypatch):
     monkeypatch.setattr("mod2vqls.cli.commands.info._RANK_SECONDS", 0)
     code, out, err = cli("info", "ring.txt", "--json")

@@ -97,7 +97,7 @@ class Nearest(SearchMethod):
             inputs = readout.block[: matrix.cols]
             residuals = matrix.times(inputs) ^ filled(self.goal.b, readout.shots)
             fails, xs = unpack(residuals, readout.shots), unpack(inputs, readout.shots).T
-            weights = np.einsum("is,i->s", fails, self.weights)
+            weights = (fails * self.weights[:, None]).sum(axis=0)
             shot = int(weights.argmin())
             weight = weight_of(fails[:, shot], self.weights)
             self.best.count(xs, matrix.cols)

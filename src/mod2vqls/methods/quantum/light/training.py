@@ -122,7 +122,8 @@ class Training:
             if not len(xs):
                 return None
             turned = xs ^ problem.ideal
-            prices = np.einsum("sj,j->s", turned, self._prices)
+            # A matrix product would round by the CPU, and break ties where a journal did not.
+            prices = (turned * self._prices).sum(axis=1)
             light = np.argsort(prices, kind="stable")[: -(-len(xs) // _ELITE)]
             x, final = xs[light[0]], Final(circuit, readout, state.bits)
             weight = weight_of(x, problem.weights)
