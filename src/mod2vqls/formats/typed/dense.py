@@ -12,7 +12,8 @@ import numpy as np
 from mod2vqls.errors import InputError
 from mod2vqls.formats.limits import check_line_count
 from mod2vqls.formats.parsed import Options, Parsed
-from mod2vqls.formats.table import delimited, printed
+from mod2vqls.formats.pasted import printed
+from mod2vqls.formats.table import delimited
 from mod2vqls.formats.table.layout import read_table
 from mod2vqls.formats.text.lines import check_field
 from mod2vqls.inputs.coerce import as_vector

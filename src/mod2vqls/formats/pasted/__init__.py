@@ -1,0 +1,1 @@
+"""Matrices as programs print them, and as code and papers spell them."""
