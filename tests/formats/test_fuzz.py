@@ -9,7 +9,9 @@ from datetime import timedelta
 import numpy as np
 import openpyxl
 import pytest
+import scipy.io
 import scipy.sparse as sp
+from format_examples import example
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -49,6 +51,17 @@ TEXTS = {
         b"# 2 20 3\n-1a,2:0,1,f\n3,4:1,12\n",
     ],
     "dimacs": [b"c hi\np cnf 3 4\nx1 -2 0\n1 3 0\n-1 -3 0\n2 0\n%\n0\n", b"x1 2 0\nx-2 0\n"],
+    "marks": [
+        b"# x1,x2,b\n1,0,1\n1,1,0\n",
+        b"# A\n1 0\n0 1\n# b\n1\n0\n",
+        b"A = \\left[\\begin{array}{cc|c} 1 & 0 & 1 \\\\\n 0 & 1 & 1 \\end{array}\\right]",
+        b"1\n2 2\n1 .\n. 1\n",
+        b"> m\n [,1]\n[1,] 1\n [,2]\n[1,] 0\n",
+        b"H := Matrix(GF(2), 2, 2, [1,0,1,1]);",
+        b"matrix(c(1,0,1,1), nrow=2, byrow=TRUE)",
+    ],
+    "guesses": [b"x1 + x(2) + 1\nx2\n", b"a ^ b = 0x1\nk = 3dc\n", b"x_1 &\\equiv T \\pmod 2 \\\\"],
+    "models": [b"error[t](0.1) D0 ^ L1\nrepeat 2 {\nerror(1e-3) D1\nshift_detectors(1) 2\n}\n"],
 }
 PIECES = [
     *(bytes([byte]) for byte in b"0123-+.,;:|=^*#%\"'[](){}xcpeb \t\n\r\0\xff"),
@@ -128,6 +141,29 @@ def test_mutated_text(load, family, data, options):
     content = data.draw(mutations(TEXTS[family]))
     check(load, content, {}, lined=content.isascii() and b"\0" not in content)
     check(load, content, options)
+
+
+@settings(fuzz, max_examples=fuzz.max_examples // 3)
+@pytest.mark.parametrize("format", FORMATS)
+@given(data=st.data())
+def test_every_format_mutated(load, format, data):
+    content, options, _ = example(format)
+    content = data.draw(mutations([content]))
+    check(load, content, {})
+    check(load, content, {"format": format, **options})
+
+
+@fuzz
+@given(st.sampled_from(["4", "5"]), st.booleans(), st.data())
+def test_matlab_files_with_wrong_bytes(load, version, sparse, data):
+    matrix, stream = np.array([[1.0, 0, 1], [0, 1, 1]]), io.BytesIO()
+    arrays = {"A": sp.csc_array(matrix) if sparse else matrix, "names": np.array(["p", "q", "r"])}
+    scipy.io.savemat(stream, arrays, format=version)
+    content = bytearray(stream.getvalue())
+    places = st.integers(124 if version == "5" else 0, len(content) - 1)
+    for place in data.draw(st.lists(places, min_size=1, max_size=3)):
+        content[place] = data.draw(st.integers(0, 20) | st.sampled_from([127, 128, 255]))
+    check(load, bytes(content), {})
 
 
 @fuzz

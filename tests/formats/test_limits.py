@@ -6,12 +6,15 @@ import io
 import json
 import lzma
 import os
+import struct
 import subprocess
 import sys
 import zipfile
+import zlib
 
 import numpy as np
 import pytest
+import scipy.io
 
 from mod2vqls.formats import limits
 
@@ -48,6 +51,13 @@ def huge_arrays():
     return [(npy.getvalue(), "truncated"), (npz.getvalue(), "limit"), (bomb.getvalue(), "limit")]
 
 
+def matlab_bomb():
+    scipy.io.savemat(stream := io.BytesIO(), {"A": np.eye(2)})
+    header, variable = stream.getvalue()[:128], stream.getvalue()[136:]
+    packed = zlib.compress(struct.pack("<2I", 14, 2**31) + variable)
+    return header + struct.pack("<2I", 15, len(packed)) + packed
+
+
 @pytest.mark.skipif(sys.platform != "linux", reason="only Linux enforces a cap on memory")
 def test_under_a_memory_cap(tmp_path):
     cases = [
@@ -61,6 +71,17 @@ def test_under_a_memory_cap(tmp_path):
         (b"%d 5\n1 1\n1 1 1\n" % HUGE, "limit"),
         (b"90000000 5\n1 1\n1 1 1\n", "truncated"),
         (b"# %d 5 5\n1,2:0\n" % HUGE, "limit"),
+        (b"2 1 %d\n0 1\n" % HUGE, "limit"),
+        (b"2 1 40000000\n0 1\n", "of memory"),
+        (b"repeat %d {\nerror(0.1) D0\n}" % HUGE, "limit"),
+        (b"repeat 90000000 {\nerror(0.1) D0\n}", "of memory"),
+        (b"repeat 2 {\n" * 50_000, "limit"),
+        (b"error(0.1) D90000000", "of memory"),
+        (b"# mod2vqls indices: 1 x %d, from 0\n0" % HUGE, "limit"),
+        (b"row,col\n0,0\n90000000,1", "of memory"),
+        (b'{"A": ' + b"[" * 10**6, "deeper"),
+        (b"# name: A\n# type: matrix\n# rows: 20000\n# columns: 90000\n1", "truncated"),
+        (matlab_bomb(), "limit"),
         *huge_arrays(),
         *((codec.compress(b"0" * 2**22) * 2000, "limit") for codec in (gzip, bz2, lzma)),
         (MTX + b"2 10000000 1\n2 10000000\n", "(2, 10000000)"),

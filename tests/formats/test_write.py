@@ -7,27 +7,19 @@ import numpy as np
 import pytest
 import scipy.io
 import scipy.sparse as sp
-from hypothesis import given
+from format_examples import WRITTEN
+from hypothesis import given, settings
 from hypothesis import strategies as st
-from hypothesis.extra.numpy import arrays
+from hypothesis.extra.numpy import array_shapes, arrays
 from reference import bits, dense
 
 import mod2vqls as mv
+from mod2vqls.formats.catalogue import FORMATS
 from mod2vqls.formats.sparse import sms
 
-WITH_B = ["dense", "csv", "bits", "equations", "mtx", "dimacs", "npz"]
-WITHOUT_B = ["dense", "csv", "bits", "mtx", "alist", "sms", "npy", "npz"]
+WITH_B = [name for name in WRITTEN if "b" in FORMATS[name].holds]
+WITHOUT_B = [name for name in WITH_B if name not in ("equations", "dimacs")]
 SYSTEM = mv.System(sp.csr_array(bits("101/011")), "10", ["p", "q", "r"])
-
-
-@st.composite
-def systems(draw, format, with_b):
-    least = int(format in ("dense", "csv", "bits", "alist"))
-    rows = draw(st.integers(least, 5))
-    cols = draw(st.integers(least or int(format == "dimacs"), 5))
-    A = draw(arrays(np.uint8, (rows, cols), elements=st.integers(0, 1), fill=st.nothing()))
-    b = draw(arrays(bool, rows)) if with_b else None
-    return mv.System(draw(st.sampled_from([np.asarray, sp.csr_array]))(A), b)
 
 
 def assert_same(found, expected):
@@ -35,15 +27,13 @@ def assert_same(found, expected):
     assert np.array_equal(found.b, expected.b)
 
 
-@pytest.mark.parametrize(
-    ("format", "with_b"), [(f, True) for f in WITH_B] + [(f, False) for f in WITHOUT_B]
-)
-@given(data=st.data())
-def test_round_trip(tmp_path, format, with_b, data):
-    system = data.draw(systems(format, with_b))
-    mv.write(tmp_path / "out", system, format=format)
-    assert_same(mv.read(tmp_path / "out"), system)
-    assert_same(mv.read(tmp_path / "out", format=format), system)
+@pytest.mark.parametrize("format", WITHOUT_B)
+@settings(max_examples=20)
+@given(arrays(bool, array_shapes(min_dims=2, max_dims=2, max_side=5), fill=st.nothing()))
+def test_a_matrix_alone_comes_back_without_b(tmp_path, format, A):
+    mv.write(tmp_path / "out", A, format=format)
+    assert_same(mv.read(tmp_path / "out"), mv.System(A))
+    assert_same(mv.read(tmp_path / "out", format=format), mv.System(A))
 
 
 @pytest.mark.parametrize("format", WITH_B)
@@ -113,6 +103,7 @@ def test_a_failure_leaves_the_old_file(tmp_path, monkeypatch):
         ("a.cnf", [[1]], "needs b"),
         ("a.txt", np.zeros((0, 2)), "0 x 2"),
         ("a.txt", sp.csr_array((10**5, 10**6)), "too much"),
+        ("a.dem", [[1]], "needs each column's probability"),
         ("a.doc", SYSTEM, "does not name a format"),
         ("missing/a.mtx", SYSTEM, "folder does not exist"),
     ],

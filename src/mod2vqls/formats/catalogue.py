@@ -4,6 +4,7 @@ A format's module has `parse(data, options)`, and any of these:
 
 - `recognise(sample)`: whether the content is surely in this format. The first to say so reads it.
 - `refuse_lookalike(sample)`: raise if text that no format recognised must not pass for a table.
+- `resembles(rows)`: whether a table of integers, not all 0 or 1, may be in this format.
 - `dump(system, options)`: yield the file's bytes.
 - `EXAMPLE`, if it has no `dump`: a file of the matrix 101/011, for the tests that formats share.
 
@@ -26,6 +27,8 @@ class Format:
     binary: bool = False
     holds: tuple[str, ...] = ()
     """The fields of a `System`, beside A, that a written file keeps."""
+    takes: tuple[str, ...] = ()
+    """Which of the options that only some formats have it reads."""
     escapes: bool = False
     """Any name can be written."""
     cell_bytes: int = 0
@@ -37,6 +40,9 @@ class Format:
 
 _NAMED = ("b", "names")
 _MODEL = ("probabilities", "observables")
+_ALL = _NAMED + _MODEL
+_ARRAYS = ("variable", "lift")
+_LISTS = ("base", "columns")
 
 DEFAULT = "dense"
 """The format of text that no other recognises."""
@@ -49,19 +55,32 @@ FORMATS = {
     "mtx": Format(
         "Matrix Market", "sparse.matrix_market", (".mtx", ".mmx", ".mm"), holds=_NAMED, escapes=True
     ),
+    "octave": Format("Octave text", "arrays.octave", takes=_ARRAYS),
+    "json": Format("JSON", "arrays.json", (".json",), holds=_ALL, takes=_ARRAYS, cell_bytes=2),
+    "indices": Format("lists of indices", "sparse.indices", (".indices",), takes=_LISTS),
+    "triples": Format("triples", "sparse.triples", takes=_LISTS),
     "dem": Format("detector error model", "codes.dem", (".dem",), holds=_MODEL),
     "dimacs": Format(
         "DIMACS", "sparse.dimacs", (".cnf", ".xcnf", ".dimacs"), holds=_NAMED, escapes=True
     ),
     "cado": Format("CADO-NFS relations", "sparse.cado"),
     "sms": Format("SMS", "sparse.sms", (".sms",)),
+    "qc": Format("quasi-cyclic shifts", "codes.qc", (".qc",), takes=("lift",)),
     "alist": Format("alist", "sparse.alist", (".alist",)),
+    "hex": Format("hexadecimal rows", "typed.hexadecimal", takes=("columns",)),
+    "integers": Format("rows as integers", "typed.integers", takes=("columns",)),
+    "pauli": Format("Pauli strings", "codes.pauli", (".pauli",), cell_bytes=1),
     "equations": Format("equations", "typed.equations", (".eq", ".eqs", ".eqn"), holds=_NAMED),
-    "npy": Format("NumPy .npy", "arrays.npy", (".npy",), binary=True, cell_bytes=1),
-    "npz": Format("NumPy .npz", "arrays.npz", (".npz",), binary=True, holds=_NAMED),
-    "xlsx": Format("Excel .xlsx", "typed.xlsx", binary=True),
+    "npy": Format(
+        "NumPy .npy", "arrays.npy", (".npy",), binary=True, takes=("lift",), cell_bytes=1
+    ),
+    "npz": Format("NumPy .npz", "arrays.npz", (".npz",), binary=True, holds=_ALL, takes=_ARRAYS),
+    "mat": Format("MATLAB .mat", "arrays.mat", (".mat",), binary=True, holds=_ALL, takes=_ARRAYS),
+    "xlsx": Format("Excel .xlsx", "typed.xlsx", binary=True, takes=("sheet",)),
 }
 _ALIASES = {
+    "anf": "equations",
+    "matlab": "mat",
     "matrixmarket": "mtx",
     "text": "dense",
     "tsv": "dense",

@@ -4,20 +4,26 @@ from collections.abc import Iterator
 from typing import Any
 
 from mod2vqls.formats.catalogue import DEFAULT, FORMATS
-from mod2vqls.formats.parsed import Sample
+from mod2vqls.formats.sample import Sample
 
 
 def binary_format(data: bytes) -> str | None:
     return _recognised(Sample(data), binary=True)
 
 
-def text_format(text: bytes) -> str:
+def text_format(text: bytes, expected: str | None = None) -> str:
+    """`expected` is the format of text that none recognises, if the caller's flags imply one."""
     sample = Sample(text)
-    if name := _recognised(sample, binary=False):
+    if name := _recognised(sample, binary=False) or expected:
         return name
     for _, refuse in _hooks("refuse_lookalike", binary=False):
         refuse(sample)
     return DEFAULT
+
+
+def resembling(rows: list[list[int]]) -> list[str]:
+    """The formats that a table with these first rows may really be in."""
+    return [name for name, resembles in _hooks("resembles", binary=False) if resembles(rows)]
 
 
 def _recognised(sample: Sample, binary: bool) -> str | None:

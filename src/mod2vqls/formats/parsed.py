@@ -1,34 +1,9 @@
-"""What a format's module is shown and told, and what it gives back."""
+"""What a parser is told, and what it gives back."""
 
 from dataclasses import dataclass, field
-from functools import cached_property
-from itertools import islice
-from typing import Any
+from typing import Any, NamedTuple
 
-from mod2vqls.formats.text.lines import Line, lines
 from mod2vqls.support.types import Bits, Floats
-
-_HEAD_LINES = 12
-
-
-@dataclass
-class Sample:
-    """Content whose format is sought: raw for a binary format, decoded for the others."""
-
-    data: bytes
-
-    def first(self, comments: bytes = b"") -> list[Line]:
-        """The first few lines that do not start with one of `comments`."""
-        return list(islice(lines(self.data, comments), _HEAD_LINES))
-
-    @cached_property
-    def head(self) -> list[Line]:
-        return self.first(b"#%")
-
-    @cached_property
-    def numeric(self) -> list[Line]:
-        """The lines of the head that start with a digit."""
-        return [line for line in self.head if line.text[:1].isdigit()][:9]
 
 
 @dataclass(frozen=True)
@@ -42,10 +17,27 @@ class Options:
     labels: bool | None = None
     sheet: str | None = None
     encoding: str | None = None
+    lift: int | None = None
+    base: int | None = None
+    columns: int | None = None
+    variable: str | None = None
+    words: bool = False
+    """Each entry of b is an integer of any width."""
+    comments: tuple[str, ...] = ()
+    """The comments above a table, which may say what its columns are."""
     integers: bool = False
     """A table's 110 is known to be one number."""
     vector: bool = False
     """The file is a right-hand side, so one row or one column is expected."""
+
+
+class Stray(NamedTuple):
+    """A table's first entry that is neither 0 nor 1, which suggests another format."""
+
+    entry: str
+    line: int | None
+    rows: list[list[int]]
+    """The table's first rows; none if the entry is in b."""
 
 
 @dataclass
@@ -57,3 +49,6 @@ class Parsed:
     warnings: list[str] = field(default_factory=list)
     probabilities: Floats | None = None
     observables: Any = None
+    words: list[int] | None = None
+    """b in full, if `Options.words` asked for it."""
+    stray: Stray | None = None

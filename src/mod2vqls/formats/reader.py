@@ -1,7 +1,6 @@
 """From a path to a system."""
 
 import os
-import re
 import warnings
 from dataclasses import replace
 from typing import Any
@@ -9,17 +8,15 @@ from typing import Any
 import numpy as np
 
 from mod2vqls.errors import InputError, InputWarning
-from mod2vqls.formats import detect, limits
+from mod2vqls.formats import rhs as given
 from mod2vqls.formats.catalogue import FORMATS, format_name
+from mod2vqls.formats.content import parse
 from mod2vqls.formats.parsed import Options, Parsed
 from mod2vqls.formats.stream import unpack
-from mod2vqls.formats.stream.decode import decode
-from mod2vqls.formats.text.lines import lines
+from mod2vqls.inputs.arguments import check_integer
 from mod2vqls.inputs.coerce import as_vector
+from mod2vqls.support.text import counted
 from mod2vqls.system import System
-
-_BITS = re.compile(r"[01\s]*")
-_LISTED = re.compile(r"(?i)(?:[-+0-9\s,;.\[\](){}]|true|false)+|.*[\[({].*[\])}]", re.DOTALL)
 
 
 def read(
@@ -34,6 +31,10 @@ def read(
     labels: bool | None = None,
     sheet: str | None = None,
     encoding: str | None = None,
+    lift: int | None = None,
+    base: int | None = None,
+    columns: int | None = None,
+    variable: str | None = None,
 ) -> System:
     """Read a matrix or a system from a file, which may be compressed.
 
@@ -48,16 +49,37 @@ def read(
         labels: Whether a table's first column labels the rows, likewise.
         sheet: The sheet of an .xlsx workbook that has several.
         encoding: The code page of text that is not Unicode.
+        lift: The size of the blocks, for a bare table of quasi-cyclic shifts.
+        base: 0 or 1, the first index of `indices` and `triples`, if the file has no 0.
+        columns: The width of `hex` and `integers` rows, or of `indices` and `triples`.
+        variable: The matrix's name, in a file of several arrays.
 
     Raises:
         InputError: The file is unreadable, malformed, ambiguous or past a limit.
     """
+    options = Options(
+        format, augmented, xor_only, header, labels, sheet, encoding, lift, base, columns, variable
+    )
+    return _read(path, rhs, transpose, options)[0]
+
+
+def read_words(
+    path: str, rhs: str | None, *, transpose: bool, **flags: Any
+) -> tuple[System, list[int] | None]:
+    """Like `read`, but each entry of b is an integer, and is returned beside the system."""
+    return _read(path, rhs, transpose, Options(**flags, words=True))
+
+
+def _read(
+    path: object, rhs: object, transpose: bool, options: Options
+) -> tuple[System, list[int] | None]:
     if not isinstance(path, str | os.PathLike):
         raise InputError(f"path must be a file's name, not a {type(path).__name__}")
     if path == "-" and isinstance(rhs, str) and rhs == "-":
         raise InputError("the matrix and --rhs cannot both come from standard input")
-    chosen = None if format is None else format_name(format)
-    options = Options(chosen, augmented, xor_only, header, labels, sheet, encoding)
+    options = _checked(options)
+    if options.words and transpose and options.augmented:
+        raise InputError("with --words and --transpose, give b with --rhs")
     format, parsed = parse(unpack.load(path), options)
 
     marked = parsed.b is not None
@@ -67,15 +89,27 @@ def read(
         if parsed.probabilities is not None or parsed.observables is not None:
             parsed.notes.append("left out the probabilities and observables of the file's columns")
         parsed = Parsed(parsed.A.T, notes=parsed.notes, warnings=parsed.warnings)
-    if augmented and not marked:
+    if options.augmented and not marked:
+        if options.words:
+            raise InputError(f"{FORMATS[format].title} is read as bits; give the words with --rhs")
         parsed = _split_last_column(parsed)
     if rhs is not None:
         if parsed.b is not None:
             parsed.notes.append("--rhs replaces the b in the file")
-        parsed.b = as_vector(_right_hand_side(rhs, parsed, encoding), parsed.A.shape[0])
+        rows = parsed.A.shape[0]
+        if options.words:
+            parsed.words = given.integers_of(str(rhs), options)
+            if len(parsed.words) != rows:
+                cause = f"{counted(len(parsed.words), 'integer')}, but A has {counted(rows, 'row')}"
+                raise InputError(f"--rhs has {cause}")
+            parsed.b = None
+        else:
+            parsed.b = as_vector(given.bits_of(rhs, parsed, options), rows)
+    if options.words and parsed.words is None and parsed.b is not None:
+        parsed.words = parsed.b.tolist()
     for message in parsed.warnings:
-        warnings.warn(message, InputWarning, stacklevel=2)
-    return System(
+        warnings.warn(message, InputWarning, stacklevel=3)
+    system = System(
         parsed.A,
         parsed.b,
         parsed.names,
@@ -84,28 +118,20 @@ def read(
         probabilities=parsed.probabilities,
         observables=parsed.observables,
     )
+    return system, parsed.words
 
 
-def parse(data: bytes, options: Options) -> tuple[str, Parsed]:
-    """The name of the format of uncompressed content, and what it holds."""
-    format, assumed = options.format or detect.binary_format(data), False
-    if format is None or not FORMATS[format].binary:
-        data, assumed = decode(data, options.encoding)
-        if next(lines(data), None) is None:
-            raise InputError("the file is empty", line=1)
-        format = format or detect.text_format(data)
-        if options.vector and format == "equations":  # Such as 'b = 110'.
-            format = "dense"
-    if options.sheet is not None and format != "xlsx":
-        raise InputError(f"--sheet is for workbooks, but the file is {FORMATS[format].title}")
-    parsed: Parsed = FORMATS[format].load().parse(data, options)
-    limits.check_shape(*parsed.A.shape)
-    if assumed and not all(name.isascii() for name in parsed.names or ()):
-        parsed.warnings.append(
-            "the file is not Unicode, so its names were read as Windows-1252; "
-            "--encoding names another code page"
-        )
-    return format, parsed
+def _checked(options: Options) -> Options:
+    """With the format's name from the catalogue, and plain integers."""
+    changes: dict[str, Any] = {}
+    if options.format is not None:
+        changes["format"] = format_name(options.format)
+    for name, least, most in (("lift", 1, None), ("base", 0, 1), ("columns", 0, None)):
+        if (value := getattr(options, name)) is not None:
+            changes[name] = check_integer(name, value, least=least, most=most)
+    if not isinstance(options.variable, str | None):
+        raise InputError(f"variable must be a name, not {options.variable!r}")
+    return replace(options, **changes)
 
 
 def _split_last_column(parsed: Parsed) -> Parsed:
@@ -121,26 +147,3 @@ def _split_last_column(parsed: Parsed) -> Parsed:
         probabilities=None if parsed.probabilities is None else parsed.probabilities[:-1],
         observables=None if parsed.observables is None else parsed.observables[:, :-1],
     )
-
-
-def _right_hand_side(rhs: object, system: Parsed, encoding: str | None) -> Any:
-    """`rhs` as something that `as_vector` takes. Text of 0 and 1 alone is never a file's name."""
-    if not isinstance(rhs, str | os.PathLike) or (isinstance(rhs, str) and _BITS.fullmatch(rhs)):
-        return rhs
-    try:
-        if isinstance(rhs, str) and rhs != "-" and not os.path.exists(rhs):
-            if rhs.isdigit():
-                return rhs
-            if not _LISTED.fullmatch(rhs):
-                raise InputError(f"{rhs[:300]!r} is neither bits nor a file")
-            data = rhs.encode(errors="replace")
-        else:
-            data = unpack.load(rhs)
-        _, parsed = parse(data, Options(augmented=False, encoding=encoding, vector=True))
-    except InputError as error:
-        wrapped = InputError(f"--rhs: {error}")
-        wrapped.line = error.line
-        raise wrapped from None
-    system.notes += [f"--rhs: {note}" for note in parsed.notes]
-    system.warnings += [f"--rhs: {warning}" for warning in parsed.warnings]
-    return parsed.A if parsed.b is None else parsed.b

@@ -5,6 +5,7 @@ import sys
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from importlib import import_module
 from pathlib import PurePath
 from typing import IO, Any
@@ -14,9 +15,9 @@ import numpy as np
 from mod2vqls.errors import InputError, InputWarning
 from mod2vqls.formats import limits
 from mod2vqls.formats.catalogue import FORMATS, format_name
+from mod2vqls.formats.content import parse
 from mod2vqls.formats.parsed import Options
-from mod2vqls.formats.reader import parse
-from mod2vqls.inputs.arguments import check_writable
+from mod2vqls.inputs.arguments import check_integer, check_writable
 from mod2vqls.support.files import atomic_write
 from mod2vqls.support.text import byte_size
 from mod2vqls.system import System
@@ -30,6 +31,7 @@ def write(
     *,
     format: str | None = None,
     augmented: bool = False,
+    lift: int | None = None,
 ) -> None:
     """Write a `System` or a matrix so that `read` gives it back. A failure leaves the old file.
 
@@ -38,6 +40,7 @@ def write(
         system: A `System`, or anything that is accepted as a matrix.
         format: The format's name, if the path's ending does not give it.
         augmented: Write the matrix [A | b], for formats and programs that have no place for b.
+        lift: The size of the blocks, for the quasi-cyclic format.
 
     Raises:
         InputError: The format cannot hold the system, or the path cannot be written.
@@ -45,17 +48,27 @@ def write(
     if not isinstance(path, str | os.PathLike):
         raise InputError(f"path must be a file's name, not a {type(path).__name__}")
     format = output_format(path, format)
+    if lift is not None:
+        lift = check_integer("lift", lift)
+        if format != "qc":
+            raise InputError(f"lift is for writing qc, not {FORMATS[format].title}")
     if not isinstance(system, System):
         system = System(system)
     if augmented:
+        if system.probabilities is not None or system.observables is not None:
+            message = "[A | b] has no probabilities or observables, so they were left out"
+            warnings.warn(message, InputWarning, stacklevel=2)
         system = _augmented(system)
     _check_fit(system, format)
-    if system.names and not _keeps_names(system, format):
-        message = f"{FORMATS[format].title} cannot hold these names, so they were left out"
+    if lost := left_out(system, format):
+        message = (
+            f"{FORMATS[format].title} cannot hold these {' and '.join(lost)}, so they were left out"
+        )
         warnings.warn(message, InputWarning, stacklevel=2)
-        system = System(system.A, system.b)
+        if "names" in lost:
+            system = replace(system, names=None)
     with _open(path) as stream:
-        for chunk in FORMATS[format].load().dump(system, Options(format)):
+        for chunk in FORMATS[format].load().dump(system, Options(format, lift=lift)):
             stream.write(chunk)
 
 
@@ -74,6 +87,16 @@ def output_format(path: str | os.PathLike[str], format: str | None) -> str:
         cause = f"{name} is only read" if name else f"{os.fspath(path)!r} does not name a format"
         raise InputError(f"{cause}; choose one of {', '.join(writable)} with --to (format=)")
     return name
+
+
+def left_out(system: System, format: str) -> list[str]:
+    """Which of the names, probabilities and observables the format cannot hold."""
+    lost = ["names"] if system.names and not _keeps_names(system, format) else []
+    for field in ("probabilities", "observables"):
+        value = getattr(system, field)
+        if value is not None and value.shape[0] and field not in FORMATS[format].holds:
+            lost.append(field)
+    return lost
 
 
 def _augmented(system: System) -> System:

@@ -2,6 +2,7 @@
 
 import argparse
 import sys
+from dataclasses import replace
 
 from mod2vqls.cli.flags.input import add_input_arguments, read_input
 from mod2vqls.cli.output.terminal import Exit, note
@@ -24,8 +25,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    from mod2vqls.formats.writer import output_format, write
-    from mod2vqls.system import System
+    from mod2vqls.formats.parsed import Options
+    from mod2vqls.formats.rewriting import holds_only
+    from mod2vqls.formats.rhs import names_a_file
+    from mod2vqls.formats.writer import left_out, output_format, write
+    from mod2vqls.inputs.arguments import check_outputs
 
     if args.output and args.out:
         raise InputError("name the file to write once, as OUT or with -o")
@@ -33,10 +37,22 @@ def run(args: argparse.Namespace) -> int:
     format = output_format(path, args.to)
     if path == "-" and FORMATS[format].binary and sys.stdout.isatty():
         raise InputError(f"{FORMATS[format].title} is binary; name a file to write")
-    system = read_input(args)
-    if args.drop_b:
-        system = System(system.A, names=system.names)
-    write(path, system, format=format, augmented=args.join_b)
+    is_file = args.rhs is not None and names_a_file(args.rhs)
+    check_outputs({"OUT": path}, {"--rhs": args.rhs if is_file else None})
+    lift = args.lift if format == "qc" else None
+    if lift is not None and args.format != "qc":  # Then the lift is the output's alone.
+        args.lift = None
+    read = read_input(args)
+    system = replace(read, b=None) if args.drop_b else read
+    try:
+        check_outputs({"OUT": path}, {"FILE": args.file})
+    except InputError as error:
+        kept = not left_out(system, format) and not (args.drop_b and read.b is not None)
+        kept &= not args.join_b or (read.probabilities is None and read.observables is None)
+        options = Options(encoding=args.encoding, lift=lift)
+        if path == "-" or not kept or not holds_only(path, read, options):
+            raise InputError(f"{error}, and not all that it holds would be kept") from None
+    write(path, system, format=format, augmented=args.join_b, lift=lift)
     if path != "-":
         note(f"wrote {path} as {FORMATS[format].title}")
     return Exit.OK

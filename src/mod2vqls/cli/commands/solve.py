@@ -13,6 +13,7 @@ from mod2vqls.cli.output import answers
 from mod2vqls.cli.output.preview import print_preview
 from mod2vqls.cli.output.terminal import Exit, note
 from mod2vqls.cli.running import running
+from mod2vqls.cli.words import solve_words
 from mod2vqls.errors import InputError
 from mod2vqls.support.figures import PICTURE_SUFFIXES
 
@@ -29,6 +30,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = group.add_argument
     add("--solutions", type=int, default=1, metavar="K", help="gather up to K distinct solutions")
     add("--nonzero", action="store_true", help="do not count the zero vector")
+    add("--words", action="store_true", help="right-hand sides and unknowns are integers under XOR")
     style = group.add_mutually_exclusive_group().add_argument
     style("--json", action="store_true", help="print one JSON object")
     style("--dimacs", action="store_true", help="print a SAT solver's s and v lines")
@@ -43,6 +45,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> int:
     from mod2vqls.inputs.arguments import check_outputs, check_writable
 
+    if args.words:
+        return solve_words(args)
     if args.plot is not None:
         if not args.plot.lower().endswith(PICTURE_SUFFIXES):
             raise InputError(f"--plot must end in .png, .svg or .pdf, not {args.plot!r}")

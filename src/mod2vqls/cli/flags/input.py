@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import argparse
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from mod2vqls.cli.output.terminal import note
 from mod2vqls.formats.catalogue import FORMATS
@@ -11,6 +11,10 @@ from mod2vqls.support.text import counted
 
 if TYPE_CHECKING:
     from mod2vqls.system import System
+
+_OPTIONS = (
+    "format augmented transpose xor_only header labels sheet encoding lift base columns variable"
+)
 
 
 def add_input_arguments(parser: argparse.ArgumentParser, *, rhs: bool = True) -> None:
@@ -33,28 +37,32 @@ def add_input_arguments(parser: argparse.ArgumentParser, *, rhs: bool = True) ->
     group.add_argument("--labels", action=either, help="whether its first column labels the rows")
     group.add_argument("--sheet", metavar="NAME", help="the sheet of an .xlsx workbook")
     group.add_argument("--encoding", metavar="NAME", help="a legacy code page, such as cp1251")
+    group.add_argument("--variable", metavar="NAME", help="the matrix, in a file of several arrays")
+    group.add_argument("--lift", type=int, metavar="Z", help="the size of quasi-cyclic blocks")
+    group.add_argument("--base", type=int, choices=(0, 1), help="the first index, in lists of them")
+    group.add_argument(
+        "--columns", type=int, metavar="N", help="the width of rows given as numbers or indices"
+    )
 
 
 def read_input(args: argparse.Namespace) -> System:
     """Read the system that the flags name, and say on standard error what was read."""
     from mod2vqls.formats import read
 
-    system = read(
-        args.file,
-        getattr(args, "rhs", None),
-        format=args.format,
-        augmented=args.augmented,
-        transpose=args.transpose,
-        xor_only=args.xor_only,
-        header=args.header,
-        labels=args.labels,
-        sheet=args.sheet,
-        encoding=args.encoding,
-    )
+    system = read(args.file, getattr(args, "rhs", None), **reading_options(args))
+    announce(system)
+    return system
+
+
+def reading_options(args: argparse.Namespace) -> dict[str, Any]:
+    """The keywords of `read`."""
+    return {name: getattr(args, name, None) for name in _OPTIONS.split()}
+
+
+def announce(system: System) -> None:
     note(f"read {_describe(system)}")
     for line in system.notes:
         note(f"note: {line}")
-    return system
 
 
 def _describe(system: System) -> str:

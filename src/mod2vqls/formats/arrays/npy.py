@@ -9,11 +9,11 @@ from typing import Any
 import numpy as np
 
 from mod2vqls.errors import InputError
-from mod2vqls.formats.limits import check_shape
-from mod2vqls.formats.parsed import Options, Parsed, Sample
+from mod2vqls.formats.arrays.variables import alone
+from mod2vqls.formats.parsed import Options, Parsed
+from mod2vqls.formats.sample import Sample
 from mod2vqls.formats.stream.unpack import damaged
-from mod2vqls.inputs.arguments import check_memory
-from mod2vqls.inputs.coerce import as_matrix
+from mod2vqls.formats.text.entries import as_dense
 from mod2vqls.system import System
 
 
@@ -22,16 +22,12 @@ def recognise(sample: Sample) -> bool:
 
 
 def parse(data: bytes, options: Options) -> Parsed:
-    return Parsed(matrix(load(data), options))
+    return alone(load(data), options)
 
 
 def dump(system: System, options: Options) -> Iterator[bytes]:
-    A = system.A
-    if not isinstance(A, np.ndarray):
-        check_memory(3 * math.prod(A.shape), "a dense copy of A", "write .npz or Matrix Market")
-        A = A.toarray()
     stream = io.BytesIO()
-    np.save(stream, A)
+    np.save(stream, as_dense(system.A))
     yield stream.getvalue()
 
 
@@ -54,11 +50,3 @@ def load(data: bytes) -> Any:
             raise EOFError(f"{left} bytes cannot hold the shape {shape}")
         flat = np.frombuffer(data, dtype, count, stream.tell())
         return flat.reshape(shape, order="F" if fortran else "C")
-
-
-def matrix(array: Any, options: Options) -> Any:
-    if options.vector and array.ndim == 1:
-        return as_matrix(array[None], "b")
-    if array.ndim == 2:
-        check_shape(*array.shape)
-    return as_matrix(array)

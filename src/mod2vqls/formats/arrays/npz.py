@@ -7,12 +7,14 @@ from typing import Any
 import numpy as np
 
 from mod2vqls.errors import InputError
-from mod2vqls.formats.arrays import npy
+from mod2vqls.formats.arrays import npy, variables
 from mod2vqls.formats.limits import MAX_DIMENSION, check_shape
-from mod2vqls.formats.parsed import Options, Parsed, Sample
+from mod2vqls.formats.parsed import Options, Parsed
+from mod2vqls.formats.sample import Sample
 from mod2vqls.formats.stream import unpack
+from mod2vqls.formats.text.entries import as_dense
 from mod2vqls.formats.text.lines import shown
-from mod2vqls.inputs.coerce import as_matrix, as_vector
+from mod2vqls.inputs.coerce import as_vector
 from mod2vqls.system import System
 
 
@@ -40,27 +42,35 @@ def parse(data: bytes, options: Options) -> Parsed:
     arrays = _Arrays(data)
     b = arrays.first("b", "B", "rhs")
     if options.vector and b:
-        return Parsed(npy.matrix(arrays[b], options))
-    notes = []
-    if arrays.first("format") and arrays.first("shape"):
-        A = as_matrix(_sparse(arrays, options))
+        return variables.alone(arrays[b], options)
+    others = [name for name in arrays.members if name not in (b, "names")]
+    if arrays.first("format") and arrays.first("shape") and options.variable is None:
+        parsed = Parsed(variables.matrix(_sparse(arrays, options), options))
+        others = [name for name in others if name in ("probabilities", "observables")]
     else:
-        others = [name for name in arrays.members if name not in (b, "names")]
-        name = arrays.first("A", "a") or (others[0] if len(others) == 1 else None)
-        if name is None:
+        name = options.variable or arrays.first("A", "a", "H")
+        name = name or (others[0] if len(others) == 1 else None)
+        if name is None or name not in arrays.members:
             found = shown(", ".join(arrays.members))
-            raise InputError(f"the archive's arrays are {found}; name the matrix A, and b b")
-        if len(others) > 1:
-            others.remove(name)
-            notes.append(f"left out the arrays {shown(', '.join(others))}")
-        A = npy.matrix(arrays[name], options)
-    names = None
+            raise InputError(
+                f"the archive's arrays are {found}; name the matrix A, or choose it with --variable"
+            )
+        parsed = variables.alone(arrays[name], options)
+        others, b = [other for other in others if other != name], None if b == name else b
+    taken = variables.take_model(parsed, arrays.__getitem__, set(others))
+    if left := [name for name in others if name not in taken]:
+        parsed.notes.append(f"left out the arrays {shown(', '.join(left))}")
     if arrays.first("names"):
         with unpack.damaged("array of names"):
             names = arrays["names"].ravel().tolist()
-        if len(names) != A.shape[1] or not all(isinstance(name, str) for name in names):
-            raise InputError(f"the array 'names' must hold {A.shape[1]} strings")
-    return Parsed(A, as_vector(arrays[b], A.shape[0]) if b else None, names, notes)
+        if len(names) != parsed.A.shape[1] or not all(isinstance(name, str) for name in names):
+            raise InputError(f"the array 'names' must hold {parsed.A.shape[1]} strings")
+        parsed.names = names
+    if b and options.words:
+        variables.take_b(parsed, arrays[b], options)
+    elif b:
+        parsed.b = as_vector(arrays[b], parsed.A.shape[0])
+    return parsed
 
 
 def dump(system: System, options: Options) -> Iterator[bytes]:
@@ -73,6 +83,10 @@ def dump(system: System, options: Options) -> Iterator[bytes]:
         arrays["b"] = system.b
     if system.names:
         arrays["names"] = system.names
+    if system.probabilities is not None:
+        arrays["probabilities"] = system.probabilities
+    if system.observables is not None:
+        arrays["observables"] = as_dense(system.observables)
     stream = io.BytesIO()
     # Compressed, a large array of mostly zeros could pass the limit on expansion.
     (np.savez if "A" in arrays else np.savez_compressed)(stream, **arrays)

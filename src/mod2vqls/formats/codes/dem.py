@@ -5,7 +5,8 @@ from collections.abc import Iterator
 
 from mod2vqls.errors import InputError
 from mod2vqls.formats.limits import check_shape
-from mod2vqls.formats.parsed import Options, Parsed, Sample
+from mod2vqls.formats.parsed import Options, Parsed
+from mod2vqls.formats.sample import Sample
 from mod2vqls.formats.text.entries import row_lists
 from mod2vqls.inputs.qec.model import flatten
 from mod2vqls.system import System

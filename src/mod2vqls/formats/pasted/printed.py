@@ -11,7 +11,7 @@ from mod2vqls.formats.table.cells import truncated
 from mod2vqls.formats.table.layout import read_table
 from mod2vqls.formats.text.lines import check_field, shown
 
-_PROMPT = r"(?:Out ?\[[0-9]+\][:=]|In ?\[[0-9]+\]:=?|>>>?|sage:|julia>|gap>)"
+_PROMPT = r"(?:Out ?\[[0-9]+\][:=]|In ?\[[0-9]+\]:=?|>{1,3}|sage:|julia>|gap>)"
 _FIELD = r"(?:GF|Integers|Zmod|FiniteField)\(([0-9^* ]+)\)"
 _START = re.compile(
     rf"""(?mx) ^[ \t]*+ (?:{_PROMPT}[ \t]*+)? (?:[^\W\d]\w*+[ \t]*+(?::?=|<-)[ \t]*+)?
@@ -20,7 +20,7 @@ _START = re.compile(
 )
 _NOT_A_START = re.compile(
     r"""(?x) [ \t]*+ (?: (?:\[[0-9]+,?\]|\([0-9]+\)) [ \t]++ \S     # A row's label.
-    | [\[(]+[0-9, ]+[\])]+ [ \t-]*+ [^\W\d] )                       # A title: [7, 4] code."""
+    | [\[(]+[0-9, ]+[\])]+ [ \t-]*+ "?[^\W\d] )                     # A title: [7, 4] code."""
 )
 _WRAPPING = re.compile(
     rf"""(?x) {_FIELD} (?:,|(?=\()) | ,\s*+ order=([0-9^]+)
@@ -59,7 +59,8 @@ def parse(text: str, start: int, options: Options) -> Parsed:
             raise InputError(f"{shown(above)} stands outside the matrix's brackets", line=number)
     if cut := _ELLIPSIS.search(text, start):
         raise truncated(text.count("\n", 0, cut.start()) + 1)
-    return _matrix(text[start:], line, options)
+    titles = tuple(title[:400] for title in text[:start].split("\n")[-20:])
+    return _matrix(text[start:], line, replace(options, comments=options.comments + titles))
 
 
 def _matrix(text: str, line: int, options: Options) -> Parsed:
@@ -70,6 +71,8 @@ def _matrix(text: str, line: int, options: Options) -> Parsed:
 
     if "(" in text or "np." in text:
         text = _SCALAR.sub(r"\1\2", _WRAPPING.sub(unwrap, text))
+        if other := re.search(r"\bZ\((?!2\))([0-9^]+)\)", text):
+            check_field(other[1], line + text.count("\n", 0, other.start()))
         text = text.replace("0*Z(2)", "0").replace("Z(2)^0", "1")
     if options.vector:
         text = text.rstrip().removesuffix(";").removesuffix("'").removesuffix(".T")

@@ -7,7 +7,8 @@ import numpy as np
 
 from mod2vqls.errors import InputError
 from mod2vqls.formats.limits import check_shape
-from mod2vqls.formats.parsed import Options, Parsed, Sample
+from mod2vqls.formats.parsed import Options, Parsed
+from mod2vqls.formats.sample import Sample
 from mod2vqls.formats.text.entries import as_sparse, assemble, row_lists
 from mod2vqls.formats.text.lines import last_line, lines, respaced, shown, sizes
 from mod2vqls.formats.text.scan import Numbers, scan

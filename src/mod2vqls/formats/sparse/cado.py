@@ -6,7 +6,8 @@ import numpy as np
 
 from mod2vqls.errors import InputError
 from mod2vqls.formats.limits import MAX_DIMENSION, check_shape
-from mod2vqls.formats.parsed import Options, Parsed, Sample
+from mod2vqls.formats.parsed import Options, Parsed
+from mod2vqls.formats.sample import Sample
 from mod2vqls.formats.text.entries import assemble
 from mod2vqls.formats.text.lines import last_line, lines, sizes
 from mod2vqls.formats.text.scan import MARK, scan

@@ -8,7 +8,8 @@ import numpy as np
 
 from mod2vqls.errors import InputError
 from mod2vqls.formats import limits
-from mod2vqls.formats.parsed import Options, Parsed, Sample
+from mod2vqls.formats.parsed import Options, Parsed
+from mod2vqls.formats.sample import Sample
 from mod2vqls.formats.text import remarks
 from mod2vqls.formats.text.clauses import find_xors
 from mod2vqls.formats.text.entries import assemble, row_lists

@@ -11,7 +11,8 @@ import numpy as np
 
 from mod2vqls.errors import InputError
 from mod2vqls.formats.limits import check_shape
-from mod2vqls.formats.parsed import Options, Parsed, Sample
+from mod2vqls.formats.parsed import Options, Parsed
+from mod2vqls.formats.sample import Sample
 from mod2vqls.formats.text import remarks
 from mod2vqls.formats.text.entries import (
     as_sparse,
@@ -52,7 +53,8 @@ def refuse_lookalike(sample: Sample) -> None:
     if (sized or ones) and max(map(max, indices)) > 1:
         raise InputError(
             "this may be a list of entries (row, column, value) or a matrix of three columns; "
-            "use --format dense, or --format mtx if this line gives rows, columns and entries",
+            "use --format dense, --format triples, or --format mtx if this line gives rows, "
+            "columns and entries",
             line=head[0].number,
         )
 

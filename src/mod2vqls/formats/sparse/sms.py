@@ -5,7 +5,8 @@ from collections.abc import Iterator
 
 from mod2vqls.errors import InputError
 from mod2vqls.formats.limits import check_shape
-from mod2vqls.formats.parsed import Options, Parsed, Sample
+from mod2vqls.formats.parsed import Options, Parsed
+from mod2vqls.formats.sample import Sample
 from mod2vqls.formats.text.entries import assemble, positions, triples, with_decimal_points
 from mod2vqls.formats.text.lines import last_line, lines, respaced, sizes
 from mod2vqls.formats.text.scan import scan

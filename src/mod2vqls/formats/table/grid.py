@@ -20,6 +20,7 @@ class Grid:
         self.notes: list[str] = []
         self.header: Row | None = None
         self.numbered = False
+        self.sized = False
 
     def align(self) -> None:
         """Line the cells up, once the rows that are no data have been taken."""
@@ -71,7 +72,10 @@ def are_bits(kinds: Any) -> bool:
 
 def ragged(row: Row, first: Row, size: int, expected: int) -> InputError:
     entries = f"{size} {'entry' if size == 1 else 'entries'}"
-    return InputError(f"the row has {entries}, but line {first.line} has {expected}", line=row.line)
+    cause = f"the row has {entries}, but line {first.line} has {expected}"
+    if count(row.kinds + first.kinds, cells.INTEGERS):
+        cause += "; for lists of columns, or shifts under a header, use --format indices or qc"
+    return InputError(cause, line=row.line)
 
 
 def bad_cell(row: Row, column: int, hint: str) -> InputError:

@@ -24,6 +24,10 @@ _PROSE = re.compile(r"(?i)matrix|table|system|example|problem|code|data|sheet|th
 _INDEX_NAME = re.compile(
     r"(?i)|#|id|no\.?|nr\.?|index|idx|row|label|name|eq|eqn|equation|check|unnamed: 0"
 )
+_RHS = re.compile(
+    r"rhs|r\.h\.s\.?|right[-_ ]?(?:hand[-_ ]?)?side(?: b)?|b ?\(rhs\)|rhs ?\(b\)"
+    r"|(?:vector|vec|column)[-_ ]b|b[-_ ](?:vector|vec|i)|= ?b|b ?[:=]|[\[($]b[\])$]|\\\w+\{b\}"
+)
 _NOT_BITS = NUMBERS[len(BITS) :] + bytes([BAD])
 
 
@@ -33,6 +37,8 @@ def is_heading(row: Row, data: Row) -> bool:
     numbers = others + count(row.kinds, BITS)
     if len(row.kinds) == len(data.kinds) == 1 and re.fullmatch(".[01]{2,}", row.filled()[0]):
         return False
+    if data.kinds.rstrip(b"|")[-1:] != b"T" and is_numbered_with_b(row):
+        return True
     if not words or not numbers:
         return words > 0
     labels = data.kinds.count(TEXT)
@@ -49,6 +55,17 @@ def is_heading(row: Row, data: Row) -> bool:
     if opens_with_word:
         return words >= numbers or (others > 0 and len(row.filled()[0]) > 1)
     return words > numbers or (words == numbers and others > 0)
+
+
+def is_numbered_with_b(row: Row) -> bool:
+    """Whether it is like '0,1,b', which pandas writes over an array's columns and a named one."""
+    if row.kinds.count(TEXT) != 1 or row.kinds.rstrip(b"|")[-1] != TEXT:
+        return False
+    *numbers, last = row.filled()
+    named = b_column(["", unquoted(last)]) is not None or (
+        row.kinds[0] == EMPTY and len(numbers) > 1
+    )
+    return named and counts_up(integers(numbers))
 
 
 def is_footer(row: Row, data: Row) -> bool:
@@ -75,7 +92,9 @@ def is_variable(cell: str) -> bool:
 def b_column(names: list[str]) -> int | None:
     """The one column whose name says that it is b. Beside an a or a c, b is one more unknown."""
     lower = [name.lower() for name in names]
-    wanted = "rhs" if {"rhs", "a", "c"}.intersection(lower) else "b"
+    lower = ["rhs" if _RHS.fullmatch(name) else name for name in lower]
+    beside_matrix = "A" in names and "b" in names and "c" not in lower and "rhs" not in lower
+    wanted = "rhs" if {"rhs", "a", "c"}.intersection(lower) and not beside_matrix else "b"
     return lower.index(wanted) if len(lower) > 1 and lower.count(wanted) == 1 else None
 
 

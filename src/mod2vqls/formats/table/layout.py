@@ -39,6 +39,8 @@ def read_table(source: Iterable[Row], options: Options) -> Parsed:
 
 
 def _system(table: Grid) -> Parsed:
+    options = table.options
+    margins.take_count_line(table)
     margins.take_size_line(table)
     margins.take_header(table)
     table.align()
@@ -48,17 +50,30 @@ def _system(table: Grid) -> Parsed:
     if marked and len(table.columns) < 2:
         raise InputError("the row has a label and b, but no entries", line=table.rows[0].line)
     values.check_entries(table)
+    said = not marked and (roles.take_mark(table) or bool(options.words and options.augmented))
+    marked |= said and len(table.columns) > 1
     A, packed = values.entries(table, marked)
     if not packed:
         margins.refuse_numbering(table, marked)
         margins.remark_on_first_row(table)
+    marked |= said and A.shape[1] > 1 and not options.words
+
     names = roles.column_names(table, A.shape[1], marked, packed)
-    named = headings.b_column(names) if table.options.augmented is None else None
-    if named is not None and not marked:
-        marked, name = True, names.pop(named)
-        table.notes.append(f"took the column {name!r} as b; --no-augmented keeps it in A")
-        A[:, named:] = np.roll(A[:, named:], -1, axis=1)
-    cols = A.shape[1] - marked
-    return Parsed(
-        A[:, :cols], A[:, -1] if marked else None, roles.usable(table, names[:cols]), table.notes
+    if not names and not marked:
+        names = roles.commented_names(table, A.shape[1])
+    named = headings.b_column(names) if options.augmented is None else None
+    b = -1 if marked else named
+    if b is not None and not marked:
+        table.notes.append(f"took the column {names.pop(b)!r} as b; --no-augmented keeps it in A")
+        A[:, b:] = np.roll(A[:, b:], -1, axis=1)
+    cols = A.shape[1] - (b is not None)
+    parsed = Parsed(
+        A[:, :cols], None if b is None else A[:, -1], roles.usable(table, names[:cols]), table.notes
     )
+    if b is None:
+        parsed.warnings += roles.doubts_about_b(table, names)
+    elif options.words and (marked or not packed):
+        parsed.words = values.words(table, b)
+    if not packed:
+        parsed.stray = values.first_stray(table, -1 if b is None and options.augmented else b)
+    return parsed

@@ -4,12 +4,39 @@ import numpy as np
 
 from mod2vqls.errors import InputError
 from mod2vqls.formats.table import headings
-from mod2vqls.formats.table.cells import EMPTY, TEXT, count
+from mod2vqls.formats.table.cells import EMPTY, TEXT, Row, count
 from mod2vqls.formats.table.grid import Grid, are_bits
 from mod2vqls.formats.text.lines import shown
 
 
+def take_count_line(table: Grid) -> None:
+    """A lone number above wider rows: of the matrices, with a size line below, or of the rows."""
+    top, *body = table.rows
+    if len(body) < 2 or len(top.kinds.strip(b"_")) != 1 or table.options.header is not None:
+        return
+    number = headings.integers(top.filled())
+    size = headings.integers(body[0].filled()) if len(body[0].kinds.strip(b"_")) == 2 else []
+    if size and _width(body[1]) == size[1] and len(body) > size[0] > 0:
+        if number == [1] and len(body) == size[0] + 1:
+            table.notes.append(f"lines {top.line} and {body[0].line} give a count and the size")
+            table.rows, table.sized = body[1:], True
+            return
+        if number and number[0] > 1 and len(body) == number[0] * (size[0] + 1):
+            raise InputError(f"the file holds {number[0]} matrices; keep one", line=top.line)
+    spaced = len(body[0].filled()) > 1
+    if number == [len(body)] and (spaced or top.filled()[0].strip("01")) and _width(body[0]) > 1:
+        table.notes.append(f"line {top.line} gives the number of rows")
+        table.rows, table.sized = body, True
+
+
+def _width(row: Row) -> int:
+    cells = row.filled()
+    return len(cells[0]) if len(cells) == 1 and not cells[0].strip("01") else len(cells)
+
+
 def take_size_line(table: Grid) -> None:
+    if table.sized:
+        return
     top, *body = table.rows
     if not body or len(top.kinds.strip(b"_")) != 2 or table.options.header is not None:
         return
@@ -79,6 +106,8 @@ def take_remarks(table: Grid) -> None:
 
 def refuse_numbering(table: Grid, marked: bool) -> None:
     kinds, first = table.kinds(), table.rows[0]
+    if table.options.words and are_bits(kinds[:, :-1]):
+        return
     if min(len(kinds), kinds.shape[1] - marked) < 2 or are_bits(kinds):
         return
     bits = are_bits(kinds[1:, 1:])
@@ -102,7 +131,9 @@ def refuse_numbering(table: Grid, marked: bool) -> None:
 def remark_on_first_row(table: Grid) -> None:
     """pandas heads two columns with 0,1. That is too common a row of data to refuse."""
     first = table.rows[0]
-    undecided = table.options.header is None and not (table.header or table.above or first.spaced)
+    undecided = table.options.header is None and not (
+        table.header or table.above or table.sized or first.spaced
+    )
     if undecided and first.kinds == b"01" and len(table.rows) > 1:
         table.notes.append(
             f"took line {first.line}, 0 and 1, as a row; --header skips it if it numbers "
@@ -126,6 +157,10 @@ def _numbers_rows(table: Grid, worded: bool) -> bool:
         for row in table.above[-1:]
     )
     likely = len(table.rows) > 2 and (beside_vector or unnamed)
+    likely |= any(
+        headings.is_numbered_with_b(row) and len(row.filled()) == len(table.columns) - 1
+        for row in table.above[-1:]
+    )
     return bool(table.options.labels or likely) and _is_counting(table, column)
 
 

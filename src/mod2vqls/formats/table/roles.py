@@ -1,12 +1,27 @@
 """Which of a table's columns is b, and what the others are called."""
 
+import re
+
 import numpy as np
 
 from mod2vqls.errors import InputError
 from mod2vqls.formats.table import headings
-from mod2vqls.formats.table.cells import BAR, TEXT
+from mod2vqls.formats.table.cells import BAR, TEXT, unquoted
 from mod2vqls.formats.table.grid import Grid
 from mod2vqls.formats.text.lines import shown
+
+_A_THEN_B = re.compile(r"\W*(?:A|H|[Mm]atrix|[Cc]oefficients)[\s,;|\"]+(?:b|rhs|RHS)\W*")
+_SAYS_B_IS_LAST = re.compile(
+    r"[\[(] *[AH][ |,]+b *[\])]|\b[AH] *\| *b\b|^[^|]*\| *(?:b|rhs)\W*$"
+    r"|(?i:\b(?:last|final|rightmost) col(?:umn)?\W+(?:is |holds |gives )?(?:the )?(?:vector )?"
+    r"(?:b|rhs|right[- ]hand side)\b|\b(?:b|rhs|right[- ]hand side) (?:is|in|as) (?:in )?(?:the )?"
+    r"(?:last|final|rightmost) col)"
+)
+_MAY_BE_B = re.compile(r"(?i)syndrome|target|result|constant|const|answer|equals")
+_UNKNOWN = re.compile(r"[^\W\d]*_?[\[{(]?[0-9]+[\]})]?|[^\W\d]|(?i:rhs)")
+_SMALL_WORD = re.compile(
+    r"(?i)the|of|for|and|or|with|without|no|not|is|to|in|by|on|solve|matrix|vector|part|case|block"
+)
 
 
 def take_bars(table: Grid) -> bool:
@@ -29,6 +44,55 @@ def take_bars(table: Grid) -> bool:
             line=first.line,
         )
     return True
+
+
+def take_mark(table: Grid) -> bool:
+    """Whether a title or a comment says that the last column is b, as '[A | b]' does."""
+    if table.options.augmented is not None or table.options.vector:
+        return False
+    titles = [" ".join(row.cells())[:400] for row in table.above]
+    for text in [*(comment[:400] for comment in table.options.comments), *titles]:
+        if _A_THEN_B.fullmatch(text) or _SAYS_B_IS_LAST.search(text):
+            if text in titles[-1:] and _A_THEN_B.fullmatch(text):
+                table.above = table.above[:-1]
+            table.notes.append(
+                f"took the last column as b, as {shown(text)} says; --no-augmented keeps it in A"
+            )
+            return True
+    return False
+
+
+def commented_names(table: Grid, cols: int) -> list[str]:
+    """A header that is a comment, as NumPy's `savetxt` writes it, if it names a column b."""
+    if table.options.augmented is not None or table.options.header is False:
+        return []
+    for comment in reversed(table.options.comments):
+        text = re.sub(r"^[\w ]+:(?=\s*\w)", "", comment).strip(" \t,;[]")
+        listed = re.search("[,;\t]", text)
+        names = [unquoted(name) for name in re.split("[,;\t]+" if listed else "[ =]+", text)]
+        if len(names) == cols + 1 and headings.is_index_name(names[0]):
+            names = names[1:]
+        if len(names) != cols or (b := headings.b_column(names)) is None:
+            continue
+        others = names[:b] + names[b + 1 :]
+        wordy = any(" " in name or _SMALL_WORD.fullmatch(name) for name in others) or "=" in text
+        if all(map(_UNKNOWN.fullmatch, others)) or (not wordy and (listed or cols > 2)):
+            return names
+    return []
+
+
+def doubts_about_b(table: Grid, names: list[str]) -> list[str]:
+    """Warnings for a table whose last column was left in A, although its words suggest b."""
+    if table.options.augmented is not None or table.options.vector:
+        return []
+    texts = [*table.options.comments, *(" ".join(row.cells()) for row in table.above)]
+    clues = [text for text in texts if re.search(r"(?i)augmented (?:matrix|system)", text)]
+    clues += [name for name in names[1:][-1:] if _MAY_BE_B.fullmatch(name)]
+    return [
+        f"{shown(clue)} suggests that the last column is b, but it was read as part of A; "
+        "use --augmented or --no-augmented"
+        for clue in clues[:1]
+    ]
 
 
 def column_names(table: Grid, cols: int, marked: bool, packed: bool) -> list[str]:

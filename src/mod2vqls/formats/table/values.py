@@ -3,11 +3,15 @@
 import numpy as np
 
 from mod2vqls.errors import InputError
+from mod2vqls.formats.parsed import Stray
 from mod2vqls.formats.table import cells
 from mod2vqls.formats.table.cells import NUMBERS, TEXT, count, unquoted
 from mod2vqls.formats.table.grid import Grid, are_bits, bad_cell, ragged
 from mod2vqls.formats.text.lines import shown
+from mod2vqls.formats.text.words import word_value
 from mod2vqls.support.types import Bits
+
+_SAMPLED_ROWS, _SAMPLED = 50, 200
 
 
 def check_entries(table: Grid) -> None:
@@ -22,6 +26,38 @@ def check_entries(table: Grid) -> None:
         raise bad_cell(table.rows[i], int(table.columns[j]), hint)
 
 
+def first_stray(table: Grid, b: int | None) -> Stray | None:
+    """The first entry that is neither 0 nor 1. `b` is the place of b among the columns."""
+    wrong = table.kinds() > cells.BITS[-1]
+    in_b = None
+    if b is not None:
+        if wrong[:, b].any() and not table.options.words:
+            row = table.rows[int(wrong[:, b].argmax())]
+            in_b = Stray(row.cells()[table.columns[b]], row.line, [])
+        wrong[:, b] = False
+    if not wrong.any():
+        return in_b
+    i, j = divmod(int(wrong.argmax()), len(table.columns))
+    if in_b and in_b.line is not None and in_b.line < table.rows[i].line:
+        return in_b
+    columns = (table.columns if b is None else np.delete(table.columns, b))[:_SAMPLED].tolist()
+    sample = [row.cells() for row in table.rows[:_SAMPLED_ROWS]]
+    rows = [[cells.value(row[column]) for column in columns] for row in sample]
+    return Stray(table.rows[i].cells()[table.columns[j]], table.rows[i].line, rows)
+
+
+def words(table: Grid, b: int) -> list[int]:
+    """The cells of the column b, in full."""
+    found = []
+    for row in table.rows:
+        column = table.columns[b]
+        is_bit = row.kinds[column] in cells.BITS
+        found.append(
+            row.kinds[column] & 1 if is_bit else word_value(unquoted(row.cells()[column]), row.line)
+        )
+    return found
+
+
 def entries(table: Grid, marked: bool) -> tuple[Bits, bool]:
     """The entries, b's included, and whether cells were strings of bits."""
     kinds = table.kinds()
@@ -31,9 +67,13 @@ def entries(table: Grid, marked: bool) -> tuple[Bits, bool]:
     for row in table.rows:
         cells = row.cells()
         parts = [unquoted(cells[column]) for column in table.columns]
+        if marked and table.options.words:
+            parts[-1] = "0"
         if stray := next((part for part in parts if part.strip("01")), None):
             raise InputError(
-                f"{shown(stray)} is not a string of 0 and 1 (--format dense reads integers)",
+                f"{shown(stray)} is not a string of 0 and 1 "
+                "(--format dense reads a number as one entry, "
+                "and --format integers as a row)",
                 line=row.line,
             )
         if marked and len(parts[-1]) > 1:
@@ -47,6 +87,13 @@ def entries(table: Grid, marked: bool) -> tuple[Bits, bool]:
 
 def _are_bit_strings(table: Grid, kinds: Bits, marked: bool) -> bool:
     """Whether 110 is three entries, and not a hundred and ten."""
+    if (
+        table.options.words
+        and not marked
+        and kinds.shape[1] > 1
+        and kinds.max() < cells.BIT_STRINGS[0]
+    ):
+        return False  # A column of words, such as 110, may be named as b.
     kinds = kinds[:, : kinds.shape[1] - marked]
     if kinds.max() < cells.BITS_OR_INTEGER[0]:
         return False

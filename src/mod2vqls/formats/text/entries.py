@@ -11,6 +11,7 @@ from mod2vqls.formats.limits import check_shape
 from mod2vqls.formats.text.kernels import bind
 from mod2vqls.formats.text.lines import Line
 from mod2vqls.formats.text.scan import Numbers
+from mod2vqls.inputs.arguments import check_memory
 from mod2vqls.support.types import Indices
 
 _BLOCK = 2**16
@@ -117,6 +118,13 @@ def as_sparse(A: Any) -> Any:
     import scipy.sparse as sp
 
     return sp.csr_array(A)
+
+
+def as_dense(A: Any) -> Any:
+    if isinstance(A, np.ndarray):
+        return A
+    check_memory(3 * A.shape[0] * A.shape[1], "a dense copy", "write Matrix Market")
+    return A.toarray()
 
 
 def row_lists(A: Any, first: int) -> Iterator[list[int]]:

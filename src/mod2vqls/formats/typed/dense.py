@@ -5,17 +5,18 @@ import io
 import re
 from collections.abc import Iterator
 from dataclasses import replace
-from itertools import pairwise
+from itertools import takewhile
 
 import numpy as np
 
 from mod2vqls.errors import InputError
 from mod2vqls.formats.limits import check_line_count
 from mod2vqls.formats.parsed import Options, Parsed
-from mod2vqls.formats.pasted import printed
+from mod2vqls.formats.pasted import constructors, displays, latex, printed, sections
 from mod2vqls.formats.table import delimited
 from mod2vqls.formats.table.layout import read_table
 from mod2vqls.formats.text.lines import check_field
+from mod2vqls.formats.text.words import in_decimal, listed_words
 from mod2vqls.inputs.coerce import as_vector
 from mod2vqls.system import System
 
@@ -28,13 +29,8 @@ _IGNORED = re.compile(
     """
 )
 _REMARK = re.compile(r"\s(?:[#%]\s|//).*")
-_LATEX = re.compile(
-    r"\\(?:begin|end)\{\w+\*?\}(?:\{[lcr|]+\})?|\\(?:left|right).|\\hline|\\[][]|[$&]"
-)
 _ENTRY_LIST = re.compile(r"\s*\([0-9]+, ?[0-9]+\)\s+(?:->\s+)?[-0-9T]|<.*(?:sparse|Sparse)")
-_COLUMN_BLOCK = re.compile(r"\s*Columns? ([0-9]{1,9})(?: (?:through|and) [0-9]+)?:?\s*")
 _DECLARED_FIELD = re.compile(r"Finite Field (?:in \w+ )?of size ([0-9^]+)")
-_B_OPENS = re.compile(r"(?i)\s*+(?:>+\s*|sage: )?(?:b|rhs)\s*+(?::?=|<-)")
 _CELLS_PER_BLOCK = 2**20
 
 
@@ -42,27 +38,31 @@ def parse(data: bytes, options: Options) -> Parsed:
     options = replace(options, integers=options.format in ("dense", "csv") and _several(data))
     check_line_count(data)
     text = data.decode(errors="replace")
+    if options.words:
+        text = in_decimal(text)
     if "\\begin{" in text:
-        text = _LATEX.sub(" ", re.sub(r"\\\\[ \t]*\n?", "\n", text))
-    lines = [_content(number, line) for number, line in enumerate(text.split("\n"), 1)]
+        text = latex.as_table(text)
+    raw = text.split("\n")
+    lines = [_content(number, line) for number, line in enumerate(raw, 1)]
     if '"' in text:
         delimited.join_quoted(lines)
     del text
-    openings = [(i, found) for i, line in enumerate(lines) if (found := _B_OPENS.match(line))]
-    if not openings:
-        return _matrix(lines, options)
-    first, opening = openings[0]
-    below = [""] * first + [lines[first][opening.end() :], *lines[first + 1 :]]
-    if not options.vector and not any(re.search("[0-9]", line) for line in lines[:first]):
-        return _matrix(lines, options)  # The matrix itself is called B.
-    b = _matrix(below, Options(augmented=False, vector=True))
-    if options.vector:
-        return b
-    parsed = _matrix(lines[:first], replace(options, augmented=False))
-    try:
-        parsed.b = as_vector(b.A, len(parsed.A))
-    except InputError as error:
-        raise InputError(str(error), line=first + 1) from None
+    found = sections.find(raw, lines, options.vector)
+    second = sections.stacked(raw, lines)
+    options = replace(options, comments=_comments_above(raw, lines))
+    del raw
+    warnings = []
+    if found:
+        try:
+            return _with_b(found, options)
+        except InputError:
+            if found.certain:
+                raise
+        warnings = [f"line {found.line} may give b, but that would not fit; it was not taken as b"]
+    elif second:
+        warnings = [f"line {second} seems to start a second matrix; its rows were put below"]
+    parsed = _matrix(lines, options)
+    parsed.warnings += warnings
     return parsed
 
 
@@ -94,8 +94,38 @@ def dump(system: System, options: Options) -> Iterator[bytes]:
         yield out.tobytes()
 
 
+def _with_b(found: sections.Sections, options: Options) -> Parsed:
+    if options.words:
+        words = listed_words("\n".join(found.b).encode())
+        b = Parsed(np.array([word & 1 for word in words], np.uint8), words=words)
+    else:
+        b = _matrix(found.b, Options(augmented=False, vector=True))
+    if options.vector:
+        return b
+    parsed = _matrix(found.matrix, replace(options, augmented=False))
+    try:
+        parsed.b, parsed.words = as_vector(b.A, len(parsed.A)), b.words
+    except InputError as error:
+        raise InputError(str(error), line=found.line) from None
+    parsed.stray = parsed.stray or (b.stray and b.stray._replace(rows=[]))
+    if not found.certain:
+        parsed.notes.append(f"took b from line {found.line}")
+    return parsed
+
+
+def _comments_above(raw: list[str], lines: list[str]) -> tuple[str, ...]:
+    pairs = takewhile(
+        lambda pair: not pair[1].strip()[:1].isdigit(), zip(raw[:200], lines, strict=False)
+    )
+    marked = (line.strip(' \t"') for line, content in pairs if not content)
+    return tuple(line.lstrip("#%/ \t") for line in marked if line.startswith(("#", "%", "//")))
+
+
 def _matrix(lines: list[str], options: Options) -> Parsed:
+    lines = displays.without_dress(lines)
     text = "\n".join(lines)
+    if "(" in text or "[" in text:
+        text = constructors.nested(text)
     if (start := printed.find(text)) is not None:
         return printed.parse(text, start, options)
     del text
@@ -104,10 +134,7 @@ def _matrix(lines: list[str], options: Options) -> Parsed:
         filled = delimited.one_line_rows(*filled[0], options.vector)
     if options.vector and len(filled) > 1 and _is_decimal_column(filled):
         return read_table(delimited.rows(filled, " "), options)
-    blocks = [i for i, (_, line) in enumerate(filled) if _COLUMN_BLOCK.fullmatch(line)]
-    if len(blocks) > 1:
-        return _side_by_side([filled[i:j] for i, j in pairwise([*blocks, len(filled)])])
-    return read_table(delimited.rows(filled), options)
+    return displays.wrapped(filled) or read_table(delimited.rows(filled), options)
 
 
 def _header(names: list[str], separator: str) -> bytes:
@@ -131,7 +158,7 @@ def _content(number: int, line: str) -> str:
         if _ENTRY_LIST.match(line):
             raise InputError(
                 "a printed sparse matrix does not give every entry; save it as .npz or "
-                "Matrix Market, or print it dense",
+                "Matrix Market, print it dense, or use --format triples",
                 line=number,
             )
     if "Finite" in line and (field := _DECLARED_FIELD.search(line)):
@@ -141,20 +168,3 @@ def _content(number: int, line: str) -> str:
 
 def _is_decimal_column(lines: list[tuple[int, str]]) -> bool:
     return all(re.fullmatch(r"\s*-?[0-9]+,0+\s*", line) for _, line in lines[1:])
-
-
-def _side_by_side(blocks: list[list[tuple[int, str]]]) -> Parsed:
-    """Join the blocks 'Columns 1 through 13', ... in which MATLAB prints a wide matrix."""
-    plain = Options(augmented=False, header=False, labels=False, integers=True)
-    parts: list[np.typing.NDArray[np.uint8]] = []
-    cols = 0
-    for (number, title), *lines in blocks:
-        part = read_table(delimited.rows(lines, " "), plain).A
-        span = [int(word[:10]) for word in re.findall("[0-9]+", title)]
-        if (span[0], span[-1]) != (cols + 1, cols + part.shape[1]) or (
-            parts and len(part) != len(parts[0])
-        ):
-            raise InputError("this block of columns does not fit the others", line=number)
-        parts.append(part)
-        cols += part.shape[1]
-    return Parsed(np.hstack(parts))

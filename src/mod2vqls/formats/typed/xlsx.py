@@ -7,11 +7,13 @@ from contextlib import closing
 from typing import Any
 
 from mod2vqls.errors import InputError
-from mod2vqls.formats.parsed import Options, Parsed, Sample
+from mod2vqls.formats.parsed import Options, Parsed
+from mod2vqls.formats.sample import Sample
 from mod2vqls.formats.stream import unpack
 from mod2vqls.formats.stream.decode import plain_forms
 from mod2vqls.formats.table.cells import NUMBERS, TEXT, Kinds, Row, count
 from mod2vqls.formats.table.layout import read_table
+from mod2vqls.formats.text.fields import check_declarations
 from mod2vqls.support.extras import require
 
 _MAX_ROWS = 1_048_576
@@ -33,6 +35,14 @@ def parse(data: bytes, options: Options) -> Parsed:
             sheet = _choose(book.worksheets, options.sheet)
             rows = list(_rows(sheet))
         _refuse_unsaved_formulas(openpyxl, data, sheet.title, rows)
+    titles = {
+        row.line: " ".join(row.filled()).replace("\n", " ")
+        for row in rows[:20]
+        if TEXT in row.kinds
+    }
+    check_declarations(
+        "\n".join(titles.get(line, "") for line in range(1, 100)).encode(errors="replace")
+    )
     parsed = read_table(rows, options)
     if options.sheet is None and len(book.sheetnames) > 1:
         parsed.notes.append(f"read the sheet {sheet.title!r}, the only visible one with numbers")
