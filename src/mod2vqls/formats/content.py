@@ -5,7 +5,7 @@ from mod2vqls.formats import detect, limits
 from mod2vqls.formats.catalogue import FORMATS
 from mod2vqls.formats.parsed import Options, Parsed, Stray
 from mod2vqls.formats.stream.decode import decode
-from mod2vqls.formats.text.fields import check_declarations
+from mod2vqls.formats.text.fields import check_declarations, order_given
 from mod2vqls.formats.text.lines import lines, shown
 
 _OPTIONS = {
@@ -32,6 +32,8 @@ def parse(data: bytes, options: Options, *, quiet: bool = False) -> tuple[str, P
             format = "dense"
         if format != "pauli":  # A stabilizer code is also one over GF(4).
             mention = check_declarations(data)
+        if format in ("dense", "csv", "json"):
+            mention = mention or order_given(data)
     _check_options(format, options)
     parsed: Parsed = FORMATS[format].load().parse(data, options)
     limits.check_shape(*parsed.A.shape)

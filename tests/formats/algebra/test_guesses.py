@@ -87,7 +87,17 @@ def test_refusals(refusal, text, message):
 
 
 @pytest.mark.parametrize(
-    "text", ["x + y = 2", "xy + z = 1", "p ^ q = a7", "x + y = O", "x1 + 0x2 = 1", "p + T = 1"]
+    "text",
+    [
+        "x + y = 2",
+        "xy + z = 1",
+        "ab + cd = 1",
+        "x1y1 + x2y2 = 1",
+        "p ^ q = a7",
+        "x + y = O",
+        "x1 + 0x2 = 1",
+        "p + T = 1",
+    ],
 )
 def test_lesser_doubts_are_warnings(load, text):
     with pytest.warns(mv.InputWarning, match="line 1"):

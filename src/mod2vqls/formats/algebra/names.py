@@ -65,7 +65,7 @@ def review(columns: Mapping[str, int], uses: Uses) -> list[str]:
     for line, cause, is_error in sorted(doubts, key=lambda doubt: (not doubt[2], doubt[0])):
         if is_error:
             raise InputError(f"{cause}, or {_SETTLE}", line=line)
-        return [f"line {line}: it was taken as an unknown, but {cause}, or {_SETTLE}"]
+        return [f"line {line}: {cause}, or {_SETTLE} (it was read as naming an unknown)"]
     return []
 
 
@@ -132,7 +132,7 @@ def _values(lines: Mapping[str, int], results: set[str]) -> Iterator[_Doubt]:
 def _numbers(lines: Mapping[str, int], results: set[str]) -> Iterator[_Doubt]:
     numbered = any(_INDEXED.fullmatch(name) for name in lines if name not in results)
     for name in sorted(results):
-        if re.fullmatch("[0-9a-f]{2,}|[0-9A-F]{2,}h?", name):
+        if re.fullmatch("[0-9a-f]{2,}|[0-9a-f]{2}h|[0-9A-F]{2,}h?", name):
             indexed = _INDEXED.fullmatch(name)
             if not indexed or (len(indexed[1]) > 1 and not numbered):
                 yield lines[name], hexadecimal(name), True
@@ -154,13 +154,18 @@ def _products(
         if len(stems) > 1 and not _INDEXED.sub("", text):
             if len(set(stems)) < len(stems) or any(stem in families for stem in stems):
                 yield line, cause, True
+            elif all(len(stem) == 1 for stem in stems) and stems != [
+                "r",
+                "c",
+            ]:  # Not a grid's cell.
+                yield line, cause, False
         elif _is_made_of(text, known):
             yield line, cause, True
         elif stems and len(stems[0]) == 2 and stems[0][0] in letters and stems[0][1] in families:
             yield line, cause, False
         elif 1 < len(text) < 4 and text.isalpha() and list(text) == sorted(set(text)):
             near = (any(abs(ord(c) - ord(other)) < 3 for other in letters) for c in text)
-            if all(near):
+            if all(near) or ord(text[-1]) - ord(text[0]) < 3:
                 yield line, cause, False
 
 

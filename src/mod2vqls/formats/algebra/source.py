@@ -1,6 +1,7 @@
 """From a file's text to its equations, one by one, without titles, labels and markup."""
 
 import re
+from collections import Counter
 from collections.abc import Iterator
 from typing import NamedTuple
 
@@ -13,6 +14,7 @@ _COMMENT = re.compile(r"#|//|^\s*%")
 _DECIMAL_COMMA = re.compile(r"(?<=[0-9]),(?=0{1,2}\s*(?:$|;))")
 _NOT_A_TITLE = re.compile(r"(?i)[+^⊕⊻]|\bxor\b|^[0-9\s]+$|^[^\W\d]+[0-9]+\s+[01]$")
 
+_SAMPLED = 2**20
 _LATEX = (
     (
         r"\\(?:begin\{(?:array|alignat\*?)\}\{[^{}\n]*\}|(?:begin|end|label|tag)\*?\{[^{}\n]*\})",
@@ -43,6 +45,7 @@ def statements(text: str, notes: list[str]) -> Iterator[Statement]:
     text = _plain("\n".join(lines))
     del lines
     is_anf, begun = not EQUALS.search(text), False
+    words = Counter(re.findall(r"\w+", text[:_SAMPLED])) if is_anf else None
     # ANF's comments start with c. Alone, that is an equation if c is an unknown.
     has_c = is_anf and re.search(r"[+^] *c\b|\bc *[+^]", text)
     comment = re.compile(r"c\s+(?!xor\b)[^-+^⊕⊻*\s]" + ("" if has_c else "|c$"))
@@ -55,7 +58,7 @@ def statements(text: str, notes: list[str]) -> Iterator[Statement]:
         elif is_anf and not begun and re.fullmatch(rf"{NAME}(?:\s*,\s*{NAME})+", line):
             notes.append(f"line {number} lists the unknowns")
             yield Statement(number, line, declares=True)
-        elif not begun and _is_title(line, text if is_anf else ""):
+        elif not begun and _is_title(line, words):
             if not notes:
                 notes.append(f"skipped the text above the equations: line {number}, {shown(line)}")
         else:
@@ -81,13 +84,12 @@ def _plain(text: str) -> str:
     return text
 
 
-def _is_title(line: str, polynomials: str) -> bool:
-    """In ANF a lone unknown is an equation, and not a title of one word."""
+def _is_title(line: str, words: Counter[str] | None) -> bool:
+    """In ANF a lone unknown is an equation, and not a title. `words` counts an ANF's words."""
     if EQUALS.search(line) or _NOT_A_TITLE.search(line):
         return False
-    if polynomials and "*" in line and not re.search(r"\w\s+\w|\*\*", line):
+    if words and "*" in line and not re.search(r"\w\s+\w|\*\*", line):
         return False
-    if polynomials and re.fullmatch(NAME, line):
-        used = re.findall(rf"(?<!\w){re.escape(line)}(?!\w)", polynomials)
-        return line.isalpha() and len(line) > 1 and len(used) < 2
+    if words and re.fullmatch(NAME, line):
+        return line.isalpha() and len(line) > 1 and words[line] < 2
     return True

@@ -40,10 +40,13 @@ def recognise(sample: Sample) -> bool:
     opening = _OPENING.search(sample.data, 0, 4000)
     if opening is None:
         return False
-    sized = re.match(
-        rb"\s*[#%] *(?:rows|nnz|ndims|size|elements|base)\b", sample.data[opening.end() :][:200]
-    )
-    return bool(sized or re.search(rb"(?:scalar|bool)\s*$", opening[2]))
+    if b"Created by Octave" in sample.data[: opening.start()]:
+        return True
+    kind = opening[2].decode(errors="replace").strip().removeprefix("global ")
+    keys = rb"\s*[#%] *(?:rows: *[0-9]+\s*[#%] *columns|nnz|ndims|size|elements):"
+    sized = re.match(keys, sample.data[opening.end() : opening.end() + 200])
+    known = re.fullmatch(rf"{_NUMERIC}|(?:sq_)?string|cell|(?:scalar )?struct", kind)
+    return bool(known and (sized or kind in ("scalar", "bool")))
 
 
 def parse(text: bytes, options: Options) -> Parsed:

@@ -38,7 +38,7 @@ def system_among(variables: Mapping[str, Variable], options: Options) -> Parsed:
     if options.vector:
         return parsed
     used, (rows, cols) = {name}, parsed.A.shape
-    if b is None and "B" in variables and variables["B"].shape == (rows, 1):
+    if b is None and "B" in variables and variables["B"].shape in ((rows, 1), (rows,)):
         b = "B"
     if b and b != name and (options.variable is None or _size(variables[b]) == rows):
         with _at(variables[b]):

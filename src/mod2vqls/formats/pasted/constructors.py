@@ -32,7 +32,7 @@ def nested(text: str) -> str:
         text = re.sub(rf"(?<=atrix\(|ector\(){name}\s*,", "GF(2),", text)
     text = re.sub(_TYPED, "", re.sub(_FIELD_NAMED, "", text))
     if "atrix" in text:
-        text = re.sub(_R_CALL, _by_r, re.sub(_CALL, _by_rows, text))
+        text = re.sub(_R_CALL, _by_r, re.sub(_CALL, _by_rows, text, count=2), count=2)
     return re.sub(r"(?m)(?:^|(?<=<-))[ \t]*+c(?=\()", " ", text)
 
 

@@ -48,7 +48,7 @@ def find(raw: list[str], lines: list[str], vector: bool) -> Sections | None:
     letters = {found[1] for i in worded if (found := _LETTER.match(raw[i]))}
     if letters & {"c", "C"}:  # Then b is one of several rows or blocks.
         return None
-    for at in titled:
+    for at in titled[:2]:
         if any(map(_ROW.match, lines[at + 1 :])) and (
             split := _split(raw, lines, at, "", "B" not in letters and "a" not in letters)
         ):

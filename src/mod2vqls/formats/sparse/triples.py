@@ -33,7 +33,7 @@ def recognise(sample: Sample) -> bool:
     if header is None:
         return False
     counts = any(re.search(rb"[2-9]|1[01]", line.text) for line in sample.numeric)
-    return counts or ("row" in header[0].lower() and "col" in header[0].lower())
+    return "col" in header[0].lower() if "row" in header[0].lower() else counts
 
 
 def resembles(rows: list[list[int]]) -> bool:

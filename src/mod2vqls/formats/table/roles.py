@@ -12,7 +12,8 @@ from mod2vqls.formats.text.lines import shown
 
 _A_THEN_B = re.compile(r"\W*(?:A|H|[Mm]atrix|[Cc]oefficients)[\s,;|\"]+(?:b|rhs|RHS)\W*")
 _SAYS_B_IS_LAST = re.compile(
-    r"[\[(] *[AH][ |,]+b *[\])]|\b[AH] *\| *b\b|^[^|]*\| *(?:b|rhs)\W*$"
+    r"\[ *[AH][ |,]+b *\]|"
+    r"\b[AH] *\| *b\b|^[^|]*\| *(?:b|rhs)\W*$"
     r"|(?i:\b(?:last|final|rightmost) col(?:umn)?\W+(?:is |holds |gives )?(?:the )?(?:vector )?"
     r"(?:b|rhs|right[- ]hand side)\b|\b(?:b|rhs|right[- ]hand side) (?:is|in|as) (?:in )?(?:the )?"
     r"(?:last|final|rightmost) col)"
@@ -20,7 +21,8 @@ _SAYS_B_IS_LAST = re.compile(
 _MAY_BE_B = re.compile(r"(?i)syndrome|target|result|constant|const|answer|equals")
 _UNKNOWN = re.compile(r"[^\W\d]*_?[\[{(]?[0-9]+[\]})]?|[^\W\d]|(?i:rhs)")
 _SMALL_WORD = re.compile(
-    r"(?i)the|of|for|and|or|with|without|no|not|is|to|in|by|on|solve|matrix|vector|part|case|block"
+    r"(?i)the|of|for|and|or|with|without|no|not|is|to|in|by|on|solve|see|matrix|vector|part|case"
+    r"|block|example|exercise|problem|question|table|figure|section|test|version|variant|[0-9]+"
 )
 
 
@@ -52,7 +54,9 @@ def take_mark(table: Grid) -> bool:
         return False
     titles = [" ".join(row.cells())[:400] for row in table.above]
     for text in [*(comment[:400] for comment in table.options.comments), *titles]:
-        if _A_THEN_B.fullmatch(text) or _SAYS_B_IS_LAST.search(text):
+        sides = [side.split() for side in text.replace(",", " ").split("|")]
+        barred = list(map(len, sides)) == [len(table.columns) - 1, 1] and len(table.columns) > 2
+        if barred or _A_THEN_B.fullmatch(text) or _SAYS_B_IS_LAST.search(text):
             if text in titles[-1:] and _A_THEN_B.fullmatch(text):
                 table.above = table.above[:-1]
             table.notes.append(
@@ -68,6 +72,7 @@ def commented_names(table: Grid, cols: int) -> list[str]:
         return []
     for comment in reversed(table.options.comments):
         text = re.sub(r"^[\w ]+:(?=\s*\w)", "", comment).strip(" \t,;[]")
+        text = text.replace('"', "")
         listed = re.search("[,;\t]", text)
         names = [unquoted(name) for name in re.split("[,;\t]+" if listed else "[ =]+", text)]
         if len(names) == cols + 1 and headings.is_index_name(names[0]):
@@ -75,8 +80,12 @@ def commented_names(table: Grid, cols: int) -> list[str]:
         if len(names) != cols or (b := headings.b_column(names)) is None:
             continue
         others = names[:b] + names[b + 1 :]
-        wordy = any(" " in name or _SMALL_WORD.fullmatch(name) for name in others) or "=" in text
-        if all(map(_UNKNOWN.fullmatch, others)) or (not wordy and (listed or cols > 2)):
+        if all(map(_UNKNOWN.fullmatch, others)):
+            if "=" not in text or (cols > 2 and "A" not in others):  # Not 'A x = b'.
+                return names
+        elif not any(" " in name or _SMALL_WORD.fullmatch(name) for name in others) and (
+            listed or (cols > 2 and text.islower() and "=" not in text)
+        ):
             return names
     return []
 
@@ -87,7 +96,11 @@ def doubts_about_b(table: Grid, names: list[str]) -> list[str]:
         return []
     texts = [*table.options.comments, *(" ".join(row.cells()) for row in table.above)]
     clues = [text for text in texts if re.search(r"(?i)augmented (?:matrix|system)", text)]
-    clues += [name for name in names[1:][-1:] if _MAY_BE_B.fullmatch(name)]
+    commented = [re.findall(r"\w+", comment) for comment in table.options.comments[-1:]]
+    for *others, last in (row for row in (names, *commented) if len(row) == len(table.columns) > 1):
+        after_x = last in ("y", "s") and all(re.fullmatch("x_?[0-9]+", name) for name in others)
+        if after_x or _MAY_BE_B.fullmatch(last):
+            clues.append(last)
     return [
         f"{shown(clue)} suggests that the last column is b, but it was read as part of A; "
         "use --augmented or --no-augmented"

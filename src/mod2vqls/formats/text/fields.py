@@ -12,11 +12,13 @@ _BRACKETED = rf"\b(?:GF|FiniteField|GaloisField|Zmod|Integers) ?[(\[] ?{_ORDER} 
 _LETTERED = rf"(?:\\mathbb ?)?\{{?(?:GF|[FZ𝔽ℤ])\}}?[_/]?[({{\[]?{_ORDER}"
 _NAMED = (
     rf"{_BRACKETED}|\b(?:over|field|ring)\b[ :=]*(?:the )?(?:finite )?(?:field )?\$?{_LETTERED}"
-    rf"|\b(?:finite |galois )?field (?:in \w+ )?(?:of|with) (?:size |order )?{_ORDER}"
+    rf"|\b(?:finite|galois|over an?|over the) field "
+    rf"(?:in \w+ )?(?:of|with) (?:size |order )?{_ORDER}"
     rf"|^\W*(?:c )?(?:field(?:[ _]?(?:size|order))?|modulus|characteristic)\W*[:=] ?{_ORDER}\W*$"
-    rf"|(?:^\W*(?:c )?|\b(?:arithmetic|equations?|system|matrix|entries|solved?|working|integers)"
+    rf"|(?:(?:^|#|//)\W*(?:c )?|"
+    rf"\b(?:arithmetic|equations?|system|matrix|entries|solved?|working|integers)"
     rf"[ ,(]+(?:(?:is|are|all|taken) )*)mod(?:ulo)? ?{_ORDER}\W*$|\\[pb]mod ?\{{?{_ORDER}"
-    rf"|^\W*(?:c )?GF_?{_ORDER}\W*$"
+    rf"|^\W*(?:c )?GF[_ ]?{_ORDER}\W*$"
 )
 _DECLARES = (
     r"(?:\b(?:code|matrix|system|equations|space|entries|elements|coefficients)\b.{0,30}"
@@ -58,6 +60,14 @@ def check_declarations(text: bytes) -> Mention | None:
                     raise mention.error()
                 first = first or mention
     return first
+
+
+def order_given(text: bytes) -> Mention | None:
+    """'q = 3' above a table, which may be a field's order."""
+    found = re.search(
+        rb'(?m)(?:^|[#%{,])[ \t"]*q"? ?[=:] ?([3-9]|[1-9][0-9]{1,8})[ \t]*(?:[,;}]|$)', text[:2000]
+    )
+    return found and Mention(found[1].decode(), text.count(b"\n", 0, found.start()) + 1)
 
 
 def _is_declaration(found: re.Match[str], order: str) -> bool:

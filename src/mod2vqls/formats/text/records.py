@@ -119,7 +119,7 @@ def _is_indexed(filled: list[tuple[int, str]]) -> bool:
     """Whether it is as pandas saves a frame: a header with a free corner, and rows from 0."""
     if len(filled) < 2 or filled[0][1][0] not in ",;\t":
         return False
-    return all(re.match(rf"{i}[,;\t]", line) for i, (_, line) in enumerate(filled[1:]))
+    return all(line.startswith(f"{i}{filled[0][1][0]}") for i, (_, line) in enumerate(filled[1:]))
 
 
 def _in_brackets(filled: list[tuple[int, str]]) -> list[Record]:

@@ -42,6 +42,8 @@ def parse(data: bytes, options: Options) -> Parsed:
         text = in_decimal(text)
     if "\\begin{" in text:
         text = latex.as_table(text)
+    if "=" in text:  # 'A = [1 0; 0 1]; b = [1; 0]'.
+        text = re.sub(r"(?<=[\])])[;,][ \t]*+(?=b[ \t]*:?=)", "\n", text, count=1)
     raw = text.split("\n")
     lines = [_content(number, line) for number, line in enumerate(raw, 1)]
     if '"' in text:
@@ -117,7 +119,7 @@ def _comments_above(raw: list[str], lines: list[str]) -> tuple[str, ...]:
     pairs = takewhile(
         lambda pair: not pair[1].strip()[:1].isdigit(), zip(raw[:200], lines, strict=False)
     )
-    marked = (line.strip(' \t"') for line, content in pairs if not content)
+    marked = (line.strip().removeprefix('"') for line, content in pairs if not content)
     return tuple(line.lstrip("#%/ \t") for line in marked if line.startswith(("#", "%", "//")))
 
 

@@ -4,8 +4,6 @@ from collections.abc import Iterator
 
 from mod2vqls.errors import InputError
 from mod2vqls.formats.algebra.looks import are_equations
-from mod2vqls.formats.algebra.source import statements
-from mod2vqls.formats.algebra.terms import Equations
 from mod2vqls.formats.limits import check_line_count
 from mod2vqls.formats.parsed import Options, Parsed
 from mod2vqls.formats.sample import Sample
@@ -18,6 +16,10 @@ def recognise(sample: Sample) -> bool:
 
 
 def parse(data: bytes, options: Options) -> Parsed:
+    # Detection imports this module for every table, so the grammar is loaded only here.
+    from mod2vqls.formats.algebra.source import statements
+    from mod2vqls.formats.algebra.terms import Equations
+
     check_line_count(data)
     text = data.decode(errors="replace")
     system = Equations(text, options)
