@@ -30,6 +30,7 @@ VARIANTS = {
     "blank ends": lambda text: f"\n\n{text}\n \n".encode(),
     "trailing spaces": lambda text: text.replace("\n", "  \n").encode(),
     "no-break spaces": lambda text: text.replace(" ", "\xa0").encode(),
+    "fence": lambda text: f"```text\n{text}```\n".encode(),
     "comment": lambda text: f"# saved on 3 May\n{text}".encode(),
 }
 

@@ -98,6 +98,7 @@ def test_an_inconsistent_system_has_a_certificate(solve):
         ("a = -1", [], "no sign"),
         ("~a = 5", [], "width"),
         ("2*a ^ b = 5", [], "multiplies"),
+        ('{"A": [[1], [1]], "b": [[1, 0], [1]]}', [], "whole number"),
         (TABLE, [], "no right-hand side"),
         (TABLE, ["--rhs", "1,2,3"], "3 integers, but A has 2 rows"),
         ("1 2 M\n1 2 6\n0 0 0", ["--augmented"], "--rhs"),

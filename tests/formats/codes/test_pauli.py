@@ -17,6 +17,7 @@ import mod2vqls as mv
         "XZ, YI",
         "Stabilizers of a [[2,0]] code over GF(4)\nXZ\nYI",
         "name,stabilizer\ng1,XZ\ng2,YI",
+        '"name","stabilizer"\n"g1","XZ"\n"g2","YI"',
         "S1: XZ\nS2: YI",
         "g1 = XZ\ng2 = -YI",
         'generators = [\n  "XZ",\n  "YI",\n]',
@@ -48,6 +49,7 @@ def test_stim_reads_what_is_written(tmp_path):
     [
         ("XZ\nXZZ", "line 2: the string has 3"),
         ("XQZ\nXZZ", "line 1"),
+        ("g1,unknown\ng2,XZ", "line 1"),
         ("XZ ZZ\nXX XX", "one string"),
     ],
 )

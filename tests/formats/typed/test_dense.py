@@ -173,6 +173,7 @@ def test_numpy_wraps_wide_rows(load):
         ("yes,1\nno,0", "line 1"),
         ("1 1.23457E+11\n0 1", "rounded"),
         ("1\t1,000\n0\t1", "thousands"),
+        ("1010\n| 1\n0111 | 0", "line 2"),
         ("1 0\nmore\n0 1", "line 2"),
         ("r1,1,0\nr2,1,1\nTotal,2,1", "line 3: the row 'Total'"),
         ("1 0 | 1\n0 1 1", "line 2"),

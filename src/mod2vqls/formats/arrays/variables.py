@@ -117,7 +117,8 @@ def take_model(parsed: Parsed, load: Callable[[str], Any], names: set[str]) -> s
 
 def words_of(array: Any) -> list[int]:
     """A vector's entries in full. Text may spell them, as in '0x2a'."""
-    array = array.toarray() if hasattr(array, "toarray") else np.asarray(array)
+    if not isinstance(array, np.ndarray):
+        array = array.toarray() if hasattr(array, "toarray") else np.array(array, object)
     if array.dtype.kind not in "OU":
         as_vector(array, array.size)  # Refuses fractions, and floats that have lost digits.
     if array.size not in (array.shape or (0,)):

@@ -16,7 +16,7 @@ from mod2vqls.system import System
 
 _ENTRY = r"([-+]?i?)([IXYZ_]*)"
 _ROW = rb"""(?x) (?: [\w ]+: | \w+\ *=\ *(?=[\[({]|"?[-+]?[IXYZ_]{3}) | \w*[0-9]\ *=(?=[ "+-]*\w\w)
-    | \w*[0-9][,;\t ] )?
+    | \w*[0-9]"?[,;\t ] )?
     (?: [\s\[({"']*+ (?:stim\.PauliString\(["'])? [-+]?\ ?i? [IXYZ_]++
         (?:[\s\])}"',;]|\xe2\x8a\x97)*+ )++
     (?:\#.*)?"""
@@ -40,13 +40,17 @@ def recognise(sample: Sample) -> bool:
 def parse(text: bytes, options: Options) -> Parsed:
     text = text.replace("⊗".encode(), b"").replace(b"\\otimes", b"")
     text = re.sub(
-        rb"(?m)^[ \t]*\w+[ \t]*=(?=[ \t\"]*[-+IXYZ_])|^\w*[0-9][,;\t ](?=[ \t\"]*[-+IXYZ_]+\W*$)",
+        rb"(?m)^[ \t]*\w+[ \t]*=(?=[ \t\"]*[-+IXYZ_])"
+        rb"|^\"?\w*[0-9]\"?[,;\t ](?=[ \t\"]*[-+IXYZ_]+\W*$)",
         b"",
         text,
     )
     if not re.search(rb"[XYZ]", text):
         text = text.upper()
     found = records(text, options, re.compile(_ENTRY))
+    for line, title in found.titles:
+        if re.match(r'"?\w*[0-9]"?[,;\t]', title):
+            raise InputError(f"{shown(title)} is not a string of I, X, Y and Z", line=line)
     strings, signed = [], False
     for line, words in map(_joined, found.rows):
         for word in words:

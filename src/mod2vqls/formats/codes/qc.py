@@ -9,12 +9,13 @@ from mod2vqls.errors import InputError
 from mod2vqls.formats.codes.circulants import lifted, shifts_of
 from mod2vqls.formats.parsed import Options, Parsed
 from mod2vqls.formats.sample import Sample
-from mod2vqls.formats.text.lines import LARGE, sizes
+from mod2vqls.formats.text.lines import LARGE
 from mod2vqls.formats.text.records import Record, records
 from mod2vqls.system import System
 
 _BANNER = b"# quasi-cyclic: columns rows lift"
-_ENTRY = r"[-+]?[0-9][0-9.e+]*|-"
+_WIDEST = 100_000
+_ENTRY = r"(?i)[-+]?[0-9][0-9.e+]*|-"
 
 
 def recognise(sample: Sample) -> bool:
@@ -22,19 +23,15 @@ def recognise(sample: Sample) -> bool:
     if _BANNER in sample.data[:200].lower():
         return True
     head = [line for line in sample.head if re.match(rb"[-0-9]", line.text)][:3]
-    rows = [
-        re.findall(rb"-?[0-9]+|(?<!\S)-(?!\S)", line.text[:20_000].partition(b"#")[0])
-        for line in head
-    ]
-    if (
-        len(rows) < 2
-        or len(rows[0]) != 3
-        or not all(re.fullmatch(rb"[1-9][0-9]{0,39}", w) for w in rows[0])
-    ):
+    rows = [line._replace(text=line.text.partition(b"#")[0]).words(_WIDEST) for line in head]
+    if len(rows) < 2 or len(rows[0]) != 3:
         return False
-    if any(re.search(rb"[^-0-9\s,;\"]", line.text.partition(b"#")[0]) for line in head):
+    try:
+        cols, count, lift = Record(0, rows[0]).integers()
+    except InputError:
         return False
-    cols, count, lift = map(int, rows[0])
+    if min(cols, count, lift) < 1 or not all(re.fullmatch(_ENTRY, word) for word in rows[1]):
+        return False
     return cols != 3 and max(cols, count, lift) > 1 and all(len(row) == cols for row in rows[1:])
 
 
@@ -50,10 +47,10 @@ def parse(text: bytes, options: Options) -> Parsed:
     first, body, lift = found.rows[0], found.rows, options.lift
     cols = len(first.words)
     if _has_header(found.rows, lift):
-        cols, rows, lift = sizes(first.words, first.line)
+        cols, rows, lift = first.integers()
         if options.lift not in (None, lift):
             raise InputError(f"the file's lift is {lift}, not {options.lift}", line=first.line)
-        if not min(cols, rows, lift):
+        if min(cols, rows, lift) < 1:
             raise InputError("the columns, rows and lift must be at least 1", line=first.line)
         body = _declared_rows(found.rows, rows, cols, found.notes)
     if lift is None:

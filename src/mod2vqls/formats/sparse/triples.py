@@ -1,6 +1,7 @@
 """A line for each entry: its row, its column and, unless all are ones, its value."""
 
 import re
+from itertools import takewhile
 
 import numpy as np
 
@@ -15,25 +16,22 @@ from mod2vqls.support.text import counted
 
 EXAMPLE = b"row,column,value\n0,0,1\n0,2,1\n1,1,1\n1,2,1\n"
 
-_ROW, _COLUMN = (
-    r"(?:rows?|i|r)(?:_?(?:index|idx|id))?",
-    r"(?:col(?:umn)?s?|j|c)(?:_?(?:index|idx|id))?",
-)
+_ROLES = {
+    "row": r"(?:rows?|i|r)(?:_?(?:index|idx|id))?",
+    "column": r"(?:col(?:umn)?s?|j|c)(?:_?(?:index|idx|id))?",
+    "value": r"val(?:ue)?s?|v|data|entry|x",
+}
 _PRINTED = rb"(?m)^[ \t]*+\(([0-9]++, ?[0-9]++)\)[ \t]++(?:->)?(?=[ \t]*[-0-9])"
 """As SciPy, MATLAB and Octave print an entry: '(0, 2)  1'."""
-_HEADER = (
-    rf"(?i)\W*(?:{_ROW}\W+{_COLUMN}|({_COLUMN}\W+{_ROW}))"
-    r"(?:\W+(?:val(?:ue)?s?|v|data|entry|x))?\W*"
-)
 
 
 def recognise(sample: Sample) -> bool:
     """Only a header can tell. 'i,j' over 0 and 1 alone may as well name two unknowns."""
     header = _header(sample)
-    if header is None:
+    if not header:
         return False
     counts = any(re.search(rb"[2-9]|1[01]", line.text) for line in sample.numeric)
-    return "col" in header[0].lower() if "row" in header[0].lower() else counts
+    return header["column"].startswith("col") if header["row"].startswith("row") else counts
 
 
 def resembles(rows: list[list[int]]) -> bool:
@@ -59,10 +57,11 @@ def parse(text: bytes, options: Options) -> Parsed:
             expected = "a row, a column and a value" if width == 3 else "a row and a column"
             raise InputError(f"expected {expected}, not {counted(len(words), 'number')}", line=line)
     table = np.array([row.integers() for row in listed], np.int64)
+    if len(roles := list(_header(Sample(text)))) == width:
+        table = table[:, [roles.index(role) for role in list(_ROLES)[:width]]]
     lines = np.array([row.line for row in listed])
     places = table[:, :2] - first_index(table[:, :2], np.repeat(lines, 2), options.base)
-    header = _header(Sample(text))
-    i, j = places.T[::-1] if header and header[1] else places.T
+    i, j = places.T
     shape = extent(i, lines, rows, "rows"), extent(j, lines, cols, "columns")
     A, repeats = assemble(shape, i, j, table[:, 2] if width == 3 else None)
     parsed = Parsed(A, notes=found.notes)
@@ -73,17 +72,16 @@ def parse(text: bytes, options: Options) -> Parsed:
     return parsed
 
 
-def _header(sample: Sample) -> re.Match[str] | None:
-    """The line that names the columns, perhaps as a comment, if one stands just above them."""
-    above = None
-    for line in sample.first():
-        if line.text[:1].isdigit():
-            short = above and len(above) < 80 and re.search(rb"(?i)j|c", above)
-            return (
-                re.fullmatch(_HEADER, above.decode(errors="replace")) if above and short else None
-            )
-        above = line.text
-    return None
+def _header(sample: Sample) -> dict[str, str]:
+    """The name of each role, in the file's order, from a line or a comment above the entries."""
+    above = list(takewhile(lambda line: not line.text[:1].isdigit(), sample.first()))
+    names = (
+        re.findall(r"\w+", above[-1].text[:100].decode(errors="replace").lower()) if above else []
+    )
+    if len(names) not in (2, 3):
+        return {}
+    found = {role: name for name in names for role in _ROLES if re.fullmatch(_ROLES[role], name)}
+    return found if len(found) == len(names) and {"row", "column"} <= set(found) else {}
 
 
 def _size(first: list[int], following: int, width: int) -> tuple[int, int] | None:

@@ -63,6 +63,8 @@ def decode(data: bytes, encoding: str | None) -> tuple[bytes, bool]:
         data = data.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
     if b"\x1b" in data:  # Colours, in text copied from a terminal.
         data = re.sub(rb"\x1b\[[0-9;]*m", b"", data)
+    if b"```" in data[:4096]:  # Markdown's fences, around text copied from a page.
+        data = re.sub(rb"(?m)^[ \t]*+```.*", b"", data)
     if data.endswith((b"\x1a", b"\x1a\n")):  # The end-of-file mark of DOS.
         data = data.rstrip(b"\x1a\n")
     if (zero := data.find(b"\0")) >= 0:

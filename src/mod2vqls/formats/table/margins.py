@@ -16,7 +16,7 @@ def take_count_line(table: Grid) -> None:
         return
     number = headings.integers(top.filled())
     size = headings.integers(body[0].filled()) if len(body[0].kinds.strip(b"_")) == 2 else []
-    if size and _width(body[1]) == size[1] and len(body) > size[0] > 0:
+    if len(size) == 2 and _width(body[1]) == size[1] and len(body) > size[0] > 0:
         if number == [1] and len(body) == size[0] + 1:
             table.notes.append(f"lines {top.line} and {body[0].line} give a count and the size")
             table.rows, table.sized = body[1:], True

@@ -13,12 +13,13 @@ from mod2vqls.formats.parsed import Options
 from mod2vqls.formats.text.lines import NUMBER, shown, whole_number
 from mod2vqls.support.types import Bits
 
-_COMMENT = r"(?m)(?:#|%|//).*|^```.*|^sep=.$|^(?:import|from) [a-z].*"
+_COMMENT = r"(?m)(?:#(?![A-Z/0]+[!?]|N/A)|%|//).*|^sep=.$|^(?:import|from) [a-z].*"
 _CODE = (  # What a program puts around its list: 'H = np.array(', ', dtype=int'.
     r"(?m)^[ \t]*+[^\W\d][\w \[\]]{0,60}+(?::?=|<-)(?=[ \t]*+(?:$|[\w.]*+[\[({]))"
     r"|(?<![\w.])[^\W\d][\w.]*+(?=\()|,[ \t]*+dtype=[\w.]++"
 )
 _LABEL = r'[ \t"]*+[\w .]{1,40}+:'
+_NO_VALUE = r"(?i)[-+]?(?:nan|inf|infinity)|<?n/?a>?|none|null|#.*"
 _TO_SPACES = str.maketrans(",;\"'", "    ")
 
 
@@ -38,6 +39,7 @@ class Records:
     rows: list[Record]
     notes: list[str] = field(default_factory=list)
     bracketed: bool = False
+    titles: list[tuple[int, str]] = field(default_factory=list)
 
     def take_b(self) -> Bits | None:
         """The bit that follows a bar or '=' at the end of each row, if the rows have one."""
@@ -68,13 +70,14 @@ def records(data: bytes, options: Options, entry: re.Pattern[str] = NUMBER) -> R
     filled = filled[len(titles) :]
     notes = [f"skipped the text above the rows: line {n}, {shown(line)}" for n, line in titles[:1]]
     if filled and filled[0][1].lstrip()[:1] in tuple("[({"):
-        return Records(_in_brackets(filled), notes, bracketed=True)
+        return Records(_in_brackets(filled), notes, True, titles)
     if len(filled) == 1 and ";" in filled[0][1] and re.search(r"\w[ ,]+-?\w", filled[0][1]):
         filled = [(filled[0][0], part) for part in filled[0][1].split(";") if part.strip()]
+    _refuse_gaps(filled)
     rows = [
         Record(number, _words(_undo_commas(line, number))[labelled:]) for number, line in filled
     ]
-    return Records(rows, notes + ["the first column labels the rows"] * labelled)
+    return Records(rows, notes + ["the first column labels the rows"] * labelled, False, titles)
 
 
 def _words(text: str) -> list[str]:
@@ -83,11 +86,23 @@ def _words(text: str) -> list[str]:
     return text.translate(_TO_SPACES).split()
 
 
+def _refuse_gaps(filled: list[tuple[int, str]]) -> None:
+    """An empty cell may end a short row, or start every row, but not stand for a lost entry."""
+    indented = all(line[0] in ",;" for _, line in filled)
+    for number, line in filled:
+        if (line[0] in ",;" and not indented) or re.search(
+            r"\w\"?(?:, ?,|; ?;)[,; ]*+\"?[-\w]", line
+        ):
+            raise InputError("a cell is empty", line=number)
+        if ";" in line and (found := re.search(r"[0-9]+ [0-9]{3}(?=;|$)", line)):
+            raise InputError(f"{shown(found[0])} may be one number or two", line=number)
+
+
 def _undo_commas(line: str, number: int) -> str:
     """Where something else sets the cells off, a comma between digits is a decimal one."""
     if "," not in line:
         return line
-    if not re.search(r'[0-9]"?[;\t ]+"?-?[0-9]|","', line):
+    if not re.search(r'[0-9]"?[;\t ]+"?-?[0-9]|",|,"', line):
         return line
     line = re.sub(r"(?<=[0-9]),0{1,2}(?![0-9,])", "", line)
     if found := re.search(r"[0-9]+,[0-9]+", line):
@@ -103,7 +118,8 @@ def _is_title(line: str, entry: re.Pattern[str], labelled: bool) -> bool:
     """A mistyped row must not pass for words."""
     words = _words(re.sub(r"[\[\](){}]", " ", line[:400]))[labelled:]
     others = [word for word in words if word != "|" and not entry.fullmatch(word)]
-    if not others or (len(others) == 1 and len(line) > 400):
+    entries = len(words) - len(others) - words.count("|")
+    if not others or entries > len(others) or any(re.fullmatch(_NO_VALUE, word) for word in others):
         return False
     if len(words) == 1:
         word = words[0]

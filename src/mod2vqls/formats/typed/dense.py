@@ -23,7 +23,7 @@ from mod2vqls.system import System
 _IGNORED = re.compile(
     r"""(?x) \s*+ (?:
       \#(?![A-Z/0]+[!?]|N/A|\#{3,}\s*[,;\t]) | % | //     # A comment, but no spreadsheet's error.
-    | ``` | (?:import|from)\ [a-z][\w.]*(?:$|\ (?:as|import)\ )               # Around pasted code.
+    | (?:import|from)\ [a-z][\w.]*(?:$|\ (?:as|import)\ )                     # Around pasted code.
     | sep=.$ | \[[0-9]+\ rows\ x\ [0-9]+\ columns\] | (?:Name:.*)?dtype:\ \w+$  # Excel and pandas.
     | (?=.*(?:---|===|──))[-+=|:\s\[\]─┼]*$ )                                 # A rule.
     """
