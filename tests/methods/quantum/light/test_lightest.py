@@ -223,3 +223,14 @@ def test_a_failed_device_leaves_the_best_so_far_and_a_journal_goes_on(tmp_path):
 def test_bad_arguments(options, message):
     with pytest.raises(mv.InputError, match=message):
         mv.lightest(STEANE, "101", **({"method": "variational"} | options))
+
+
+@pytest.mark.filterwarnings("ignore:::qiskit_ionq")
+@pytest.mark.parametrize("simplify", [True, False])
+@pytest.mark.parametrize("vendor", ["ibm", "ionq"])
+def test_the_vendors_clients_on_their_mocks(request, tmp_path, vendor, simplify):
+    service = request.getfixturevalue(vendor)
+    options = {"backend": service.backend, "journal": tmp_path / "run.jsonl", "simplify": simplify}
+    first, again = (lightest("110/011", "11", [1, 3, 1], **options) for _ in range(2))
+    assert first.x.tolist() == again.x.tolist() == [1, 0, 1]
+    assert len(service.jobs) == first.executions
