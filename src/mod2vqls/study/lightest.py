@@ -108,8 +108,9 @@ def _report(settings: Settings, rows: list[Row], folder: Path) -> str:
         f"{shots:,} shots, probes included. Untrained runs keep their first small angles and "
         "regrow the network as often, with random pivots. The classical information sets (Lee and "
         f"Brickell) may weigh as many solutions, {_EXECUTIONS * shots:,}; their eliminations are "
-        "not counted. These circuits are easy to sample classically, so nothing here is a quantum "
-        "advantage.",
+        "not counted. A noiseless probe takes one shot, so a regrown run takes fewer shots than "
+        "that: the plots by shots compare at equal counts. These circuits are easy to sample "
+        "classically, so nothing here is a quantum advantage.",
     ]
     figure, grid = summary.new_figure(len(_KINDS), 2)
     for (kind, description), panels in zip(_KINDS.items(), grid, strict=True):
