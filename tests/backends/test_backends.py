@@ -12,7 +12,7 @@ from qiskit_aer.primitives import SamplerV2 as AerSampler
 from qiskit_ibm_runtime import SamplerV2 as RuntimeSampler
 from qiskit_ibm_runtime.fake_provider import FakeManilaV2
 from reference import bits, planted, proves_inconsistent
-from samplers import FunctionSampler, on_stim
+from samplers import METHODS, FunctionSampler, on_stim
 
 import mod2vqls as mv
 from mod2vqls.study.runs import noisy_device
@@ -25,13 +25,6 @@ BACKENDS = {
     "generic": lambda: GenericBackendV2(6, seed=1),
     "runtime sampler": lambda: RuntimeSampler(mode=FakeManilaV2()),
     "ionq simulator": lambda: "ionq:simulator",
-}
-METHODS = {
-    "rotations": mv.Variational(shots=128),
-    "brickwork": mv.Variational(ansatz="brickwork", shots=128),
-    "local": "local",
-    "spsa": mv.Variational(optimizer="spsa", shots=128),
-    "adaptive": "adaptive",
 }
 
 

@@ -10,19 +10,13 @@ import loopback_guard
 import pytest
 from qiskit.primitives import StatevectorSampler
 from reference import bits, proves_inconsistent
+from samplers import METHODS
 
 import mod2vqls as mv
 from mod2vqls.backends import open_backend
 from mod2vqls.backends.catalogue import BACKENDS, Entry, usage
 
 A, b = bits("10/11/01"), bits("110")
-METHODS = {
-    "rotations": mv.Variational(shots=128),
-    "brickwork": mv.Variational(ansatz="brickwork", shots=128),
-    "local": "local",
-    "spsa": mv.Variational(optimizer="spsa", shots=128),
-    "adaptive": "adaptive",
-}
 
 
 @pytest.fixture(params=BACKENDS)

@@ -1,4 +1,4 @@
-"""Samplers for tests, on Qiskit's public interface alone."""
+"""Samplers for tests, on Qiskit's public interface alone, and the methods to try on them."""
 
 from types import SimpleNamespace
 
@@ -6,6 +6,17 @@ import numpy as np
 import stim
 from qiskit.primitives import BaseSamplerV2, BitArray, DataBin, PrimitiveResult, SamplerPubResult
 from qiskit.primitives.containers.sampler_pub import SamplerPub
+
+import mod2vqls as mv
+
+METHODS = {
+    "rotations": mv.Variational(shots=128),
+    "brickwork": mv.Variational(ansatz="brickwork", shots=128),
+    "local": "local",
+    "spsa": mv.Variational(optimizer="spsa", shots=128),
+    "adaptive": "adaptive",
+}
+"""What every back end is tried with."""
 
 
 class FunctionSampler(BaseSamplerV2):

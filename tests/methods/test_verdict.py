@@ -17,7 +17,8 @@ pytestmark = pytest.mark.filterwarnings("error::mod2vqls.SolverWarning")
 def test_fewer_solutions_than_asked_for_are_said_to_be_all(method):
     result = mv.solve(A, b, method=method, solutions=5, seed=0)
     assert len(result.solutions) == 2
-    assert result.notes[-1] == "the system has only 2 solutions, so no more exist"
+    assert result.notes[-1].startswith("the system has only 2 solutions, so no more exist")
+    assert ("chance" in result.notes[-1]) == (method == "wiedemann")
     assert result.executions < 10
     assert not any("exist" in note for note in mv.solve(A, b, method=method, solutions=2).notes)
 

@@ -36,7 +36,9 @@ def verdict(run: Run) -> str | None:
         return None
     found = counted(findings.count, "non-zero solution" if goal.bars_zero else "solution")
     if findings.complete:
-        return f"the system has only {found}, so no more exist"
+        # Block Wiedemann ends once its random draws add nothing.
+        risk = ", but for a tiny chance that random draws missed some" if run.products else ""
+        return f"the system has only {found}, so no more exist{risk}"
     return (
         f"found {found} of the {goal.count:,} asked for, and could not tell whether more exist; "
         "the method classical can"

@@ -19,7 +19,7 @@ from mod2vqls.circuits.trial import Template, Trial
 from mod2vqls.errors import InputError, SolverWarning
 from mod2vqls.inputs.arguments import as_angles, check_choice, check_integer, check_memory
 from mod2vqls.methods.method import Plan, QuantumMethod
-from mod2vqls.methods.quantum import local, optimizers
+from mod2vqls.methods.quantum import local, notes, optimizers
 from mod2vqls.methods.quantum.objective import Finished, Objective, Restart, Resume
 from mod2vqls.methods.quantum.sweep import sweep
 from mod2vqls.running.run import Run
@@ -36,23 +36,6 @@ _RESTART_SPREAD = 0.3
 _STALL_MARGIN = 3
 """The global cost stalls once the rank is this far above log2(shots): see docs/paper.md."""
 _DENSE_ROW = 7
-
-_SWEEP_NOTE = (
-    "the sweep is classical work: the simulator eliminates the system to compute each exact cost, "
-    "and x is read off the final angles; no shot is measured"
-)
-_EXACT_NOTE = (
-    "the exact costs are classical work: the simulator eliminates the system to compute them, "
-    "which no device can; only the solutions come from measured shots"
-)
-_LOCAL_NOTE = (
-    "the descent is a classical local search: from the measured bits and the ones of A, the "
-    "controller works out which way each unknown should move, and it reweights the equations"
-)
-_SCREENED_NOTE = (
-    "the cost did not reach its target: a classical check of every measured x picked out what "
-    "solves the system"
-)
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -201,14 +184,14 @@ class Variational(QuantumMethod):
         objective = self._objective(run, trial)
         objective.resumes, run.converged = True, False
         if self._shots is None:
-            run.notes.append(_SWEEP_NOTE if self._optimizer == "sweep" else _EXACT_NOTE)
+            run.notes.append(notes.SWEEP if self._optimizer == "sweep" else notes.EXACT)
         elif self._optimizer == "gradient":
-            run.notes.append(_LOCAL_NOTE)
+            run.notes.append(notes.LOCAL)
         try:
             self._search(objective, trial.angles)
         finally:
             if run.findings.count and not run.converged:
-                run.notes.append(_SCREENED_NOTE)
+                run.notes.append(notes.SCREENED)
 
     def _search(self, objective: Objective, first: Floats) -> None:
         run = objective.run
