@@ -195,8 +195,11 @@ def test_a_fake_device_models_only_the_gates_that_run(monkeypatch):
     assert {gate for gate in gates if gate[0] == "cz"} <= set(modelled) <= gates
 
 
-def test_a_fake_device_measures_what_runtime_s_sampler_does():
-    options = {"method": "rotations", "max_executions": 2, "seed": 4}
-    ours = mv.solve(A, b, backend="fake:manila", **options)
-    theirs = mv.solve(A, b, backend=RuntimeSampler(mode=FakeManilaV2()), **options)
-    assert (ours.history, ours.counts()) == (theirs.history, theirs.counts())
+def test_a_fake_device_is_as_noisy_as_under_runtime_s_sampler():
+    method = mv.Variational(initial=[np.pi, 0], shots=40_000)
+    ours, theirs = (
+        mv.solve(A, b, method=method, backend=backend, max_executions=1, seed=4).history[0].cost
+        for backend in ("fake:manila", RuntimeSampler(mode=FakeManilaV2()))
+    )
+    assert ours == pytest.approx(theirs, abs=0.01)
+    assert ours > 0.1

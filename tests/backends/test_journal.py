@@ -111,8 +111,8 @@ def test_a_finished_run_costs_nothing_on_another_path(tmp_path, another_path, me
 
 @pytest.mark.filterwarnings("error::mod2vqls.SolverWarning")
 def test_a_run_goes_on_from_the_best_point_of_the_old_path(tmp_path, another_path):
-    sampler = CountingSampler()
-    options = {"method": "rotations", "backend": sampler, "journal": tmp_path / "paid", "seed": 0}
+    sampler, method = CountingSampler(seed=3), mv.Variational(target=0.1)
+    options = {"method": method, "backend": sampler, "journal": tmp_path / "paid", "seed": 0}
     part = mv.solve(A, b, max_executions=8, **options)
     another_path()
     assert costs(mv.solve(A, b, max_executions=5, **options)) == costs(part)[:5]
