@@ -244,6 +244,14 @@ class Sparse(Matrix):
         indptr = self.indptr[start : stop + 1]
         return Sparse(indptr - indptr[0], self.indices[indptr[0] : indptr[-1]], self.cols)
 
+    def take(self, rows: Indices) -> Sparse:
+        """Those rows, in that order."""
+        indptr = np.zeros(len(rows) + 1, np.int64)
+        np.cumsum(self.row_weights[rows], out=indptr[1:])
+        indices = np.empty(indptr[-1], np.int32)
+        _copy_rows(self.indptr[rows], self.indices, indptr, indices)
+        return Sparse(indptr, indices, self.cols)
+
     def columns(self, kept: Any) -> Sparse:
         return self.submatrix(np.ones(self.rows, np.bool_), kept)
 
@@ -318,6 +326,14 @@ def _rows_by_column(indptr: Indices, indices: Indices, cursor: Indices) -> Indic
             out[cursor[indices[at]]] = i
             cursor[indices[at]] += 1
     return out
+
+
+@compiled
+def _copy_rows(starts: Indices, indices: Indices, indptr: Indices, out: Any) -> None:
+    for i in range(len(starts)):
+        shift = starts[i] - indptr[i]
+        for at in range(indptr[i], indptr[i + 1]):
+            out[np.uint64(at)] = indices[np.uint64(at + shift)]
 
 
 @inlined

@@ -5,11 +5,13 @@ instructions for one vector. The machine is taken to be little-endian.
 """
 
 from collections.abc import Callable
+from functools import cache
 from typing import Any
 
 from llvmlite import ir
 from numba import types
 from numba.core.cgutils import get_or_insert_function
+from numba.core.registry import cpu_target
 from numba.extending import intrinsic, models, register_model
 
 WORD = ir.IntType(64)
@@ -22,13 +24,19 @@ class Vector(types.Type):  # type: ignore[misc]
         super().__init__(name=f"Vector{lanes}")
 
 
-def _model(manager: Any, vector: Vector) -> Any:
+def vector_model(manager: Any, vector: Any) -> Any:
     return models.PrimitiveModel(manager, vector, vector.llvm)
 
 
-register_model(Vector)(_model)
+register_model(Vector)(vector_model)
 LINE = Vector(8)
 """512 bits: one cache line."""
+
+
+@cache
+def cpu_features() -> frozenset[str]:
+    """Those of Numba's own target, which is also what its cache is keyed by."""
+    return frozenset(cpu_target.target_context.codegen().magic_tuple()[2].split(","))
 
 
 def instruction(typer: Callable[..., tuple[Any, Callable[..., Any]]]) -> Any:

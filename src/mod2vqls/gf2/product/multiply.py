@@ -9,6 +9,7 @@ from functools import cache
 
 from numba.core.registry import cpu_target
 
+from mod2vqls.gf2.simd import cpu_features
 from mod2vqls.gf2.product import gfni, russians
 from mod2vqls.support.types import Words
 
@@ -21,14 +22,7 @@ _GFNI_FEATURES = {"+gfni", "+avx512f", "+avx512bw", "+avx512vbmi"}
 def kernel_name() -> str:
     """'gfni' where the CPU has it, unless MOD2VQLS_KERNEL=portable; else 'portable'."""
     forced = os.environ.get("MOD2VQLS_KERNEL", "").lower() == "portable"
-    return "gfni" if not forced and _compiles_gfni() else "portable"
-
-
-@cache
-def _compiles_gfni() -> bool:
-    """Ask Numba's own target, which is also what its cache is keyed by."""
-    _, _, features = cpu_target.target_context.codegen().magic_tuple()
-    return set(features.split(",")) >= _GFNI_FEATURES
+    return "gfni" if not forced and cpu_features() >= _GFNI_FEATURES else "portable"
 
 
 def add_product(out: Words, left: Words, right: Words) -> None:

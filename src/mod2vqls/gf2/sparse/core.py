@@ -45,13 +45,10 @@ class Core:
         self._column: Indices | None = None
         place = np.empty(matrix.cols, np.int32)
         place[order.cols] = np.arange(matrix.cols, dtype=np.int32)
-        indptr, indices = np.zeros(matrix.rows + 1, np.int64), np.empty_like(matrix.indices)
-        np.cumsum(matrix.row_weights[order.rows], out=indptr[1:])
-        _reorder(matrix.indptr[order.rows], matrix.indices, indptr, indices)
-        np.take(place, indices, out=indices, mode="wrap")
-        cut = indptr[order.pivots]
-        self._triangle = Sparse(indptr[: order.pivots + 1], indices[:cut], matrix.cols)
-        self._rest = Sparse(indptr[order.pivots :] - cut, indices[cut:], matrix.cols)
+        ordered = matrix.take(order.rows)
+        np.take(place, ordered.indices, out=ordered.indices, mode="wrap")
+        self._triangle = ordered.head(order.pivots)
+        self._rest = ordered.part(order.pivots, matrix.rows)
 
     def arrays(self) -> tuple[Indices, ...]:
         """What tells it from other matrices of its shape."""
@@ -99,9 +96,3 @@ class Core:
         return values
 
 
-@compiled
-def _reorder(starts: Indices, indices: Indices, indptr: Indices, out: Any) -> None:
-    for i in range(len(starts)):
-        shift = starts[i] - indptr[i]
-        for at in range(indptr[i], indptr[i + 1]):
-            out[np.uint64(at)] = indices[np.uint64(at + shift)]

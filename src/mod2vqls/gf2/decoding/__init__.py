@@ -1,0 +1,1 @@
+"""Belief propagation on many syndromes at once, a shot to a vector lane."""
