@@ -47,7 +47,7 @@ def test_an_edit_to_an_inlined_file_compiles_the_kernel_again(tmp_path):
     copy = tmp_path / "mod2vqls"
     shutil.copytree(PACKAGE, copy, ignore=shutil.ignore_patterns("__pycache__"))
     script = (
-        "import numpy as np; from mod2vqls.gf2.matrix import _dot_products as kernel;"
+        "import numpy as np; from mod2vqls.gf2.loops import dot_products as kernel;"
         "ones = np.ones((1, 1), np.uint64);"
         "print(kernel(ones, ones)[0, 0], len(kernel.stats.cache_hits))"
     )

@@ -51,6 +51,33 @@ def test_product(rows, depth, width, seed):
 
 
 @pytest.mark.usefixtures("either_kernel")
+@given(st.integers(0, 1400), st.integers(0, 19), st.integers(0, 40), st.integers(0, 99))
+def test_strassen(rows, depth, width, seed):
+    rng = np.random.default_rng(seed)
+    shapes = (rows, 64 * width), (rows, 64 * depth), (64 * depth, 64 * width)
+    out, left, right = (rng.integers(2, size=shape, dtype=np.uint8) for shape in shapes)
+    strips = pack(out).T.copy()
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(product, "_LEAST_HALF", (100, 2))
+        patch.setattr(product, "_LEAST_GFNI_HALF", (100, 2))
+        product.add_product(strips, pack(left).T.copy(), pack(right).T.copy())
+    assert np.array_equal(unpack(strips.T, 64 * width), out ^ multiply(left, right))
+
+
+@pytest.mark.parametrize("kind", ["dense", "low rank", "sparse"])
+def test_deep_recursion_in_small_tiles_on_threads(kind, monkeypatch):
+    monkeypatch.setattr("mod2vqls.gf2.dense.steps._TILE", 1100)
+    monkeypatch.setattr("mod2vqls.gf2.dense.steps._WORTH_THREADS", 1)
+    rng = np.random.default_rng(3)
+    A = random_matrix(rng, 2900, 3700, kind)
+    A[:, 500:1100] = A[:, rng.integers(3700, size=40)] = 0
+    R, pivots = mv.rref(A)
+    assert len(R) == rank(A) and np.array_equal(multiply(A[:, pivots], R), A)
+    assert not multiply(A, mv.kernel(A, method=mv.Gauss(threads=3)).T).any()
+    assert mv.decompose(A).solve(A.T[::9])[1].all()
+
+
+@pytest.mark.usefixtures("either_kernel")
 @given(sizes, sizes, st.sampled_from(["dense", "low rank", "sparse"]), st.integers(0, 99))
 def test_elimination(rows, cols, kind, seed):
     rng = np.random.default_rng(seed)
@@ -119,9 +146,9 @@ def test_a_plainer_cpu_does_not_load_this_one_s_cache():
 @pytest.mark.parametrize("size", [5, 300])
 def test_a_wrong_answer_is_caught(monkeypatch, size):
     A = np.eye(size, dtype=np.uint8)
-    monkeypatch.setattr(elimination.Echelon, "_substitute", lambda *_: None)
+    monkeypatch.setattr(elimination.Echelon, "_substituted", lambda _, right: right * 0)
     monkeypatch.setattr(elimination.Echelon, "certificate", lambda _, b: b)
-    monkeypatch.setattr("mod2vqls.gf2.dense.echelon._substitute_one", lambda *_: None)
+    monkeypatch.setattr(elimination.Echelon, "solve_one", lambda self, b: b[: self.cols] * 0)
     with pytest.raises(RuntimeError, match="solution failed its check"):
         mv.solve(A, A[-1], method="gauss")
     with pytest.raises(RuntimeError, match="certificate failed its check"):

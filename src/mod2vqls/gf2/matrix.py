@@ -12,9 +12,8 @@ from typing import Any
 
 import numpy as np
 
-from mod2vqls.gf2 import simd
+from mod2vqls.gf2 import loops
 from mod2vqls.gf2.bits import (
-    ONE,
     block_of,
     filled,
     pack,
@@ -26,7 +25,6 @@ from mod2vqls.gf2.bits import (
 )
 from mod2vqls.gf2.product.multiply import PANEL_WORDS, add_product
 from mod2vqls.support.digest import digest
-from mod2vqls.support.jit import compiled, inlined
 from mod2vqls.support.threads import split
 from mod2vqls.support.types import Bits, Indices, Words
 
@@ -63,6 +61,10 @@ class Matrix(ABC):
         return self.part(0, rows)
 
     @abstractmethod
+    def take(self, rows: Indices) -> Matrix:
+        """Those rows, in that order."""
+
+    @abstractmethod
     def columns(self, kept: Any) -> Matrix:
         """The columns that a boolean mask keeps."""
 
@@ -89,6 +91,10 @@ class Matrix(ABC):
         """A fingerprint of the system, the same whichever way the matrix is held."""
         ones = self.sparse()
         return digest(self.cols, ones.indptr, ones.indices, b)
+
+    def image(self, x: Bits) -> Bits:
+        """A x."""
+        return self.times(filled(x, 1)).ravel().astype(np.uint8)
 
     def solved_by(self, vectors: Bits, b: Bits) -> bool:
         """Whether A x = b for every row x of `vectors`."""
@@ -130,6 +136,14 @@ class Dense(Matrix):
         split(pack_rows, rows, threads if octets.size >= _WORTH_THREADS else 1)
         return cls(words, cols)
 
+    @classmethod
+    def from_packed(cls, octets: Bits, cols: int) -> Dense:
+        """From rows of bytes with the first bit lowest. Bits past `cols` are dropped."""
+        words = np.zeros((len(octets), word_count(cols)), np.uint64)
+        words.view(np.uint8)[:, : octets.shape[1]] = octets
+        words[:, -1:] &= ~np.uint64(0) >> np.uint64(-cols % 64)
+        return cls(words, cols)
+
     @cached_property
     def row_weights(self) -> Indices:
         weights: Indices = np.bitwise_count(self.words).sum(axis=1, dtype=np.int64)
@@ -157,6 +171,9 @@ class Dense(Matrix):
     def part(self, start: int, stop: int) -> Dense:
         return Dense(self.words[start:stop], self.cols)
 
+    def take(self, rows: Indices) -> Dense:
+        return Dense(self.words[rows], self.cols)
+
     def columns(self, kept: Any) -> Dense:
         return Dense(self.transposed().words[kept], self.rows).transposed()
 
@@ -174,14 +191,15 @@ class Dense(Matrix):
             return self.sparse().times(block)
         width, length = block.shape[1], self.words.shape[1]
         if width == 1 and (count := int(block.max()).bit_length()) <= _FEW_VECTORS:
-            return _dot_products(self.words, pack(unpack(block, count).T))
+            return loops.dot_products(self.words, pack(unpack(block, count).T))
         right = np.zeros((width, 64 * length), np.uint64)
         right[:, : self.cols] = block.T
         out = np.zeros((width, self.rows), np.uint64)
-        for first in range(0, length, PANEL_WORDS):
-            last = first + PANEL_WORDS
-            left = np.ascontiguousarray(self.words[:, first:last].T)
-            add_product(out, left, right[:, 64 * first : 64 * last])
+        step = max(PANEL_WORDS, 2 * width)  # A copy that deep is small beside the work.
+        for first in range(0, length, step):
+            left = np.zeros((min(step, length - first), self.rows), np.uint64)
+            loops.copy_to_strips(self.words, left, first, 0, len(left))
+            add_product(out, left, right[:, 64 * first : 64 * (first + step)])
         return np.ascontiguousarray(out.T)
 
     def write_strips(self, strips: Words, *, transpose: bool = False, threads: int = 1) -> None:
@@ -190,7 +208,10 @@ class Dense(Matrix):
         else:
             threads = threads if self.rows * self.cols >= _WORTH_THREADS else 1
             split(
-                partial(_copy_to_strips, self.words, strips), self.words.shape[1], threads, step=8
+                partial(loops.copy_to_strips, self.words, strips, 0),
+                self.words.shape[1],
+                threads,
+                step=8,
             )
 
     def _sum_of_rows(self, chosen: Bits) -> Any:
@@ -213,7 +234,7 @@ class Sparse(Matrix):
     def col_weights(self) -> Indices:
         return np.bincount(self.indices, minlength=self.cols)
 
-    def arrays(self) -> tuple[Indices, ...]:
+    def arrays(self) -> tuple[Indices, Indices]:
         """What tells it from other matrices of its shape."""
         return self.indptr, self.indices
 
@@ -231,8 +252,20 @@ class Sparse(Matrix):
 
     def packed(self) -> Words:
         words = np.zeros((self.rows, word_count(self.cols)), np.uint64)
-        _scatter_to_strips(self.indptr, self.indices, words.T, False)
+        loops.scatter_to_strips(self.indptr, self.indices, words.T, False)
         return words
+
+    def components(self) -> Indices:
+        """A label for each row and then each column, shared by those that ones connect."""
+        from scipy.sparse.csgraph import connected_components
+
+        indptr = np.pad(self.indptr, (0, self.cols), "edge")
+        graph = Sparse(indptr, self.indices + self.rows, self.rows + self.cols)
+        labels: Indices = connected_components(graph.as_scipy(), directed=False)[1]
+        return labels
+
+    def head(self, rows: int) -> Sparse:
+        return self.part(0, rows)
 
     def as_scipy(self) -> Any:
         import scipy.sparse as sp
@@ -245,11 +278,10 @@ class Sparse(Matrix):
         return Sparse(indptr - indptr[0], self.indices[indptr[0] : indptr[-1]], self.cols)
 
     def take(self, rows: Indices) -> Sparse:
-        """Those rows, in that order."""
         indptr = np.zeros(len(rows) + 1, np.int64)
         np.cumsum(self.row_weights[rows], out=indptr[1:])
         indices = np.empty(indptr[-1], np.int32)
-        _copy_rows(self.indptr[rows], self.indices, indptr, indices)
+        loops.copy_rows(self.indptr[rows], self.indices, indptr, indices)
         return Sparse(indptr, indices, self.cols)
 
     def columns(self, kept: Any) -> Sparse:
@@ -257,7 +289,9 @@ class Sparse(Matrix):
 
     def transposed(self) -> Sparse:
         indptr = np.append(0, np.cumsum(self.col_weights))
-        return Sparse(indptr, _rows_by_column(self.indptr, self.indices, indptr.copy()), self.rows)
+        return Sparse(
+            indptr, loops.rows_by_column(self.indptr, self.indices, indptr.copy()), self.rows
+        )
 
     def with_column(self, column: Bits) -> Sparse:
         indices = np.insert(self.indices, self.indptr[1:][column == 1], self.cols)
@@ -277,91 +311,11 @@ class Sparse(Matrix):
         out = np.empty((self.rows, block.shape[1]), np.uint64) if out is None else out
         if len(block) != self.cols or out.shape != (self.rows, block.shape[1]):
             raise ValueError(f"blocks {block.shape} and {out.shape} do not fit the matrix")
-        _gather(self.indptr, self.indices, np.ascontiguousarray(block), out)
+        loops.gather(self.indptr, self.indices, np.ascontiguousarray(block), out)
         return out
 
     def write_strips(self, strips: Words, *, transpose: bool = False, threads: int = 1) -> None:
-        _scatter_to_strips(self.indptr, self.indices, strips, transpose)
+        loops.scatter_to_strips(self.indptr, self.indices, strips, transpose)
 
     def _sum_of_rows(self, chosen: Bits) -> Any:
         return np.bincount(self.indices[np.repeat(chosen == 1, self.row_weights)]) & 1
-
-
-@compiled
-def _dot_products(rows: Words, vectors: Words) -> Words:
-    out = np.zeros((len(rows), 1), np.uint64)
-    for i in range(len(rows)):
-        for k in range(len(vectors)):
-            total = np.uint64(0)
-            for word in range(rows.shape[1]):
-                total ^= rows[i, word] & vectors[k, word]
-            out[i, 0] |= np.uint64(simd.popcount(total) & 1) << np.uint64(k)
-    return out
-
-
-@compiled
-def _copy_to_strips(rows: Words, strips: Words, start: int, stop: int) -> None:
-    for top in range(0, len(rows), 256):
-        for word in range(np.uint64(start), np.uint64(stop)):
-            for i in range(np.uint64(top), np.uint64(min(top + 256, len(rows)))):
-                strips[word, i] = rows[i, word]
-
-
-@compiled
-def _scatter_to_strips(indptr: Indices, indices: Indices, strips: Words, transpose: bool) -> None:
-    for i in range(len(indptr) - 1):
-        for at in range(indptr[i], indptr[i + 1]):
-            j = np.int64(indices[at])
-            if transpose:
-                strips[i >> 6, j] ^= ONE << np.uint64(i & 63)
-            else:
-                strips[j >> 6, i] ^= ONE << np.uint64(j & 63)
-
-
-@compiled
-def _rows_by_column(indptr: Indices, indices: Indices, cursor: Indices) -> Indices:
-    out = np.empty_like(indices)
-    for i in range(len(indptr) - 1):
-        for at in range(indptr[i], indptr[i + 1]):
-            out[cursor[indices[at]]] = i
-            cursor[indices[at]] += 1
-    return out
-
-
-@compiled
-def _copy_rows(starts: Indices, indices: Indices, indptr: Indices, out: Any) -> None:
-    for i in range(len(starts)):
-        shift = starts[i] - indptr[i]
-        for at in range(indptr[i], indptr[i + 1]):
-            out[np.uint64(at)] = indices[np.uint64(at + shift)]
-
-
-@inlined
-def _gather_lanes(
-    zero: Any, indptr: Indices, indices: Indices, source: Any, target: Any, stride: int
-) -> None:
-    for i in range(len(indptr) - 1):
-        total = zero
-        for at in range(np.uint64(indptr[i]), np.uint64(indptr[i + 1])):
-            total = simd.xor_from(total, source + stride * np.int64(indices[at]))
-        simd.store(target + stride * i, total)
-
-
-@compiled
-def _gather(indptr: Indices, indices: Indices, block: Words, out: Words) -> None:
-    stride = 8 * block.shape[1]
-    done = 0
-    while done < stride:
-        source, target = np.int64(block.ctypes.data) + done, np.int64(out.ctypes.data) + done
-        if stride - done >= 64:
-            _gather_lanes(simd.zeros8(), indptr, indices, source, target, stride)
-            done += 64
-        elif stride - done >= 32:
-            _gather_lanes(simd.zeros4(), indptr, indices, source, target, stride)
-            done += 32
-        elif stride - done >= 16:
-            _gather_lanes(simd.zeros2(), indptr, indices, source, target, stride)
-            done += 16
-        else:
-            _gather_lanes(simd.zeros1(), indptr, indices, source, target, stride)
-            done += 8

@@ -159,3 +159,13 @@ def trailing_zeros(_: Any, word: Any) -> Any:
 @instruction
 def popcount(_: Any, word: Any) -> Any:
     return types.int64(types.uint64), emitter(lambda b, w: b.ctpop(w))
+
+
+@instruction
+def in_order(_: Any, value: Any) -> Any:
+    """The value, from an empty instruction that the compiler keeps in its place."""
+
+    def emit(builder: Any, word: Any) -> Any:
+        return builder.asm(ir.FunctionType(WORD, [WORD]), "", "=r,0", [word], True)
+
+    return types.int64(types.int64), emitter(emit)

@@ -1,7 +1,9 @@
 """Compile kernels with Numba, cached on disk wherever that is possible."""
 
+import threading
+import time
 from collections.abc import Callable
-from contextlib import suppress
+from contextlib import ContextDecorator, suppress
 from typing import Any, TypeVar, cast
 
 import numba
@@ -26,6 +28,31 @@ class _Cache(FunctionCache):  # type: ignore[misc]
             super().save_overload(signature, result)
 
 
+class _Stopwatch(ContextDecorator):
+    """Adds up the time in which any thread is inside it."""
+
+    def __init__(self) -> None:
+        self.seconds, self._since, self._inside, self._lock = 0.0, 0.0, 0, threading.Lock()
+
+    def __enter__(self) -> None:
+        with self._lock:
+            self._since = self._since if self._inside else time.perf_counter()
+            self._inside += 1
+
+    def __exit__(self, *_: object) -> None:
+        with self._lock:
+            self._inside -= 1
+            self.seconds += 0 if self._inside else time.perf_counter() - self._since
+
+
+_compiling = _Stopwatch()
+
+
+def working_clock() -> float:
+    """Seconds on a clock that stands still while kernels are compiled or loaded."""
+    return time.perf_counter() - _compiling.seconds
+
+
 def _announced(compile_: Callable[..., Any]) -> Callable[..., Any]:
     def announce_and_compile(*arguments: Any) -> Any:
         for listener in compilation_listeners:
@@ -42,15 +69,26 @@ def compiled(function: _F) -> _F:
     It keys each entry by the CPU's name and features, so code built for one CPU is never loaded
     on another.
     """
-    kernel = numba.njit(nogil=True, error_model="numpy")(function)
+    return _kernel(function, _nrt=True)
+
+
+def in_place(function: _F) -> _F:
+    """As `compiled`, for a kernel that makes no array. It is spared the counting of references to
+    its arguments, which can take most of the time of a loop with many branches.
+    """
+    return _kernel(function, _nrt=False)
+
+
+def _kernel(function: _F, **options: bool) -> _F:
+    kernel = numba.njit(nogil=True, error_model="numpy", **options)(function)
     with suppress(RuntimeError):  # No folder is writable: compile in every process.
         kernel._cache = _Cache(function)
     # LLVM calls back into Python, where a KeyboardInterrupt is lost and leaves it half done.
-    kernel.compile = deferred_interrupt()(kernel.compile)
+    kernel.compile = deferred_interrupt()(_compiling(kernel.compile))
     kernel._compiler.compile = _announced(kernel._compiler.compile)
     return cast("_F", kernel)
 
 
 def inlined(function: _F) -> _F:
-    """Compile a small helper that only kernels call, to be inlined in each of them."""
-    return cast("_F", numba.njit(forceinline=True, error_model="numpy")(function))
+    """Compile a small helper that only kernels call, and that makes no array, to be inlined."""
+    return cast("_F", numba.njit(forceinline=True, error_model="numpy", _nrt=False)(function))

@@ -79,7 +79,7 @@ class Workers(Generic[_Shared]):
         waiting = iter(tasks)
         running: dict[Future[Any], _Task] = {}
         carrying: set[Future[Any]] = set()
-        slots = self._slots()
+        slots = self.slots()
         try:
             while True:
                 for task in islice(waiting, 2 * slots - len(running)):
@@ -104,7 +104,8 @@ class Workers(Generic[_Shared]):
         future: Future[Any] = self._executor.submit(_call, function, self._token, task, parcel)
         return future
 
-    def _slots(self) -> int:
+    def slots(self) -> int:
+        """How many tasks can run at once."""
         if self._client is not None:
             return max(1, sum(self._client.nthreads().values()))
         return cores_for(self._executor)

@@ -9,5 +9,5 @@ def bit_operations(rows: int, cols: int) -> float:
 
 
 def elimination_seconds(rows: int, cols: int) -> float:
-    rate = 9e12 if kernel_name() == "gfni" else 3e12
+    rate = 9e12 if kernel_name() == "gfni" else 2.5e12
     return bit_operations(rows, cols) / rate + rows * cols * 1e-10

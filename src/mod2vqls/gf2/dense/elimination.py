@@ -6,10 +6,13 @@ from mod2vqls.gf2.matrix import Dense, Matrix
 from mod2vqls.support.progress import Reporter
 from mod2vqls.support.types import Indices, Words
 
+_MOST_SPARE_BYTES = 1 << 27
+
 
 def working_bytes(rows: int, cols: int) -> int:
     """The memory that eliminating a matrix of this shape, or its transpose, takes."""
-    return (rows + 128) * (cols + 128) // 8
+    size = (rows + 128) * (cols + 128) // 8
+    return size + min(size // 2, _MOST_SPARE_BYTES)
 
 
 def eliminate(matrix: Matrix, *, threads: int = 1, progress: Reporter | None = None) -> Echelon:

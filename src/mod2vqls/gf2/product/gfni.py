@@ -118,7 +118,7 @@ def multiply(
         _multiply_band(band_out, band_left, right, min(_BAND, rows - top), depth, width)
 
 
-@inlined
+@compiled
 def _multiply_band(
     out: tuple[int, int],
     left: tuple[int, int],

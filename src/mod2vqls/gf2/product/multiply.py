@@ -5,16 +5,20 @@ strip fill a 512-bit register, which one shuffle turns into eight 8 x 8 blocks.
 """
 
 import os
-from functools import cache
+from collections.abc import Callable
 
-from numba.core.registry import cpu_target
-
+from mod2vqls.gf2.product import gfni, russians, strassen
 from mod2vqls.gf2.simd import cpu_features
-from mod2vqls.gf2.product import gfni, russians
 from mod2vqls.support.types import Words
 
 PANEL_WORDS = 8
-"""The kernels take this many words of the inner dimension in one pass."""
+"""Elimination, like the GFNI kernel, takes this many words of the inner dimension in one pass."""
+
+_MANY_ROWS = 640
+_GFNI_STRIPS = 128
+# The least rows and strips of a half for which Strassen's additions cost less than they save.
+_LEAST_HALF = 1200, 12
+_LEAST_GFNI_HALF = 4096, 64
 
 _GFNI_FEATURES = {"+gfni", "+avx512f", "+avx512bw", "+avx512vbmi"}
 
@@ -34,14 +38,26 @@ def add_product(out: Words, left: Words, right: Words) -> None:
         return
     if any(a.shape[1] > 1 and a.strides[1] != 8 for a in (out, left, right)):
         raise ValueError("a strip must be contiguous")
-    kernel = gfni.multiply if kernel_name() == "gfni" else russians.multiply
-    target, factor, source = out.ctypes.data, left.ctypes.data, right.ctypes.data
-    for first in range(0, depth, PANEL_WORDS):
-        kernel(
-            (target, out.strides[0]),
-            (factor + first * left.strides[0], left.strides[0]),
-            (source + 512 * first, right.strides[0]),
-            rows,
-            min(PANEL_WORDS, depth - first),
-            width,
-        )
+    if kernel_name() == "gfni":
+        strassen.add_product(out, left, right, _by_gfni, _LEAST_GFNI_HALF)
+    else:
+        strassen.add_product(out, left, right, _by_tables, _LEAST_HALF)
+
+
+def _by_gfni(out: Words, left: Words, right: Words) -> None:
+    for start in range(0, len(out) * bool(out.size), _GFNI_STRIPS):
+        part = slice(start, start + _GFNI_STRIPS)
+        for k in range(0, len(left), PANEL_WORDS):
+            inner = slice(64 * k, 64 * (k + PANEL_WORDS))
+            _call(gfni.multiply, out[part], left[k : k + PANEL_WORDS], right[part, inner])
+
+
+def _by_tables(out: Words, left: Words, right: Words) -> None:
+    few = out.shape[1] < _MANY_ROWS or (len(out) > 4 and "+avx512f" in cpu_features())
+    if out.size and len(left):
+        _call(russians.multiply_few if few else russians.multiply_many, out, left, right)
+
+
+def _call(kernel: Callable[..., None], out: Words, left: Words, right: Words) -> None:
+    places = [(each.ctypes.data, each.strides[0]) for each in (out, left, right)]
+    kernel(*places, out.shape[1], len(left), len(out))

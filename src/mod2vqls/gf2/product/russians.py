@@ -1,25 +1,25 @@
-"""The portable product kernel: the method of Four Russians, 512 columns at a time.
+"""The portable product kernel: the method of Four Russians.
 
-For each 64 inner indices it tabulates all XORs of each four rows of the right factor. The
-sixteen tables take 16 KiB and so stay in the first-level cache, which wider tables do not.
+For each 64 inner indices it tabulates all XORs of small groups of the right factor's rows, and then
+adds one entry of each table to each row. The tables must stay in the first-level cache, which at
+256 columns allows ten of them, on six or seven rows each. Sixteen tables on four rows, at 512
+columns, are quicker to fill, and so win for few rows; they suit 512-bit registers too.
 """
 
 from typing import Any
 
 import numpy as np
 
-from mod2vqls.gf2.simd import load, load_word, store, xor_from, zeros8
-from mod2vqls.support.jit import compiled
+from mod2vqls.gf2.simd import in_order, load_word, store, xor_from, zeros4, zeros8
+from mod2vqls.support.jit import compiled, inlined
 
-_BITS = 4
-_TABLES = 64 // _BITS
-_TABLE_BYTES = 64 << _BITS
-_BAND = 2048
-"""Rows whose sums are kept at once, in the second-level cache."""
+_SUMS_BYTES = 1 << 17
+"""The sums of so many rows stay in the second-level cache."""
+_TABLE_BYTES = 1 << 15
 
 
 @compiled
-def multiply(
+def multiply_few(
     out: tuple[int, int],
     left: tuple[int, int],
     right: tuple[int, int],
@@ -28,36 +28,99 @@ def multiply(
     width: int,
 ) -> None:
     """out += left @ right, on strips given as (address, bytes from one strip to the next)."""
-    scratch = np.zeros(8 + _TABLES * _TABLE_BYTES // 8 + 512 * depth + 8 * _BAND, np.uint64)
-    tables: Any = (np.int64(scratch.ctypes.data) + 63) & ~63
-    lines = tables + _TABLES * _TABLE_BYTES
-    sums = lines + 4096 * depth
-
-    for first in range(0, width, 8):
-        strips = min(8, width - first)
-        for j in range(strips):
-            for k in range(64 * depth):
-                store(lines + 64 * k + 8 * j, load_word(right[0] + (first + j) * right[1] + 8 * k))
-        for top in range(0, rows, _BAND):
-            height = min(_BAND, rows - top)
-            for k in range(depth):
-                for t in range(_TABLES):
-                    table = tables + t * _TABLE_BYTES
-                    for bit in range(_BITS):
-                        line = load(lines + 64 * (64 * k + _BITS * t + bit))
-                        for low in range(0, 64 << bit, 64):
-                            store(table + (64 << bit) + low, xor_from(line, table + low))
-                for i in range(height):
-                    word = np.int64(load_word(left[0] + k * left[1] + 8 * (top + i)))
-                    if word:
-                        total = load(sums + 64 * i)
-                        for t in range(_TABLES):
-                            entry = (word >> (_BITS * t)) & ((1 << _BITS) - 1)
-                            total = xor_from(total, tables + t * _TABLE_BYTES + 64 * entry)
-                        store(sums + 64 * i, total)
-            for i in range(height):
-                for j in range(strips):
-                    at = out[0] + (first + j) * out[1] + 8 * (top + i)
-                    store(at, load_word(at) ^ load_word(sums + 64 * i + 8 * j))
-                store(sums + 64 * i, zeros8())
+    scratch = np.zeros(64 + _TABLE_BYTES + min(64 * rows, _SUMS_BYTES), np.uint8)
+    _multiply(zeros8(), 8, 16, np.int64(scratch.ctypes.data), out, left, right, rows, depth, width)
     scratch[0] = 0  # Keeps the buffer alive: above, only its address is in use.
+
+
+@compiled
+def multiply_many(
+    out: tuple[int, int],
+    left: tuple[int, int],
+    right: tuple[int, int],
+    rows: int,
+    depth: int,
+    width: int,
+) -> None:
+    """The same, with the larger tables."""
+    scratch = np.zeros(64 + _TABLE_BYTES + min(32 * rows, _SUMS_BYTES), np.uint8)
+    _multiply(zeros4(), 4, 10, np.int64(scratch.ctypes.data), out, left, right, rows, depth, width)
+    scratch[0] = 0
+
+
+@inlined
+def _multiply(
+    zero: Any,
+    words: int,
+    count: int,
+    scratch: Any,
+    out: tuple[int, int],
+    left: tuple[int, int],
+    right: tuple[int, int],
+    rows: int,
+    depth: int,
+    width: int,
+) -> None:
+    """With `count` tables, whose entries have as many `words` as the vector `zero`."""
+    tables, line = (scratch + 63) & ~63, 8 * words
+    sums, bands = tables + _TABLE_BYTES, -(-rows * line // _SUMS_BYTES)
+    for first in range(0, width, words):
+        strips = min(words, width - first)
+        for band in range(bands):
+            top, bottom = rows * band // bands, rows * (band + 1) // bands
+            for k in range(depth):
+                _tabulate(
+                    zero,
+                    line,
+                    count,
+                    tables,
+                    right[0] + first * right[1] + 512 * k,
+                    right[1],
+                    strips,
+                )
+                factors = left[0] + k * left[1] + 8 * top
+                for i in range(bottom - top):
+                    word = np.int64(load_word(factors + 8 * i))
+                    if word:
+                        store(
+                            sums + line * i,
+                            _looked_up(xor_from(zero, sums + line * i), line, count, tables, word),
+                        )
+            for j in range(strips):
+                target = out[0] + (first + j) * out[1] + 8 * top
+                for i in range(bottom - top):
+                    store(
+                        target + 8 * i,
+                        load_word(target + 8 * i) ^ load_word(sums + line * i + 8 * j),
+                    )
+            for i in range(bottom - top):
+                store(sums + line * i, zero)
+
+
+@inlined
+def _tabulate(
+    zero: Any, line: int, count: int, table: int, source: int, stride: int, strips: int
+) -> None:
+    for t in range(count):
+        bits = 64 // count + (t < 64 % count)
+        for bit in range(bits):
+            for j in range(strips):
+                store(table + (line << bit) + 8 * j, load_word(source + 8 * bit + j * stride))
+        for bit in range(1, bits):
+            row = xor_from(zero, table + (line << bit))
+            for low in range(0, line << bit, 2 * line):
+                store(table + (line << bit) + low, xor_from(row, table + low))
+                store(table + (line << bit) + low + line, xor_from(row, table + low + line))
+        table, source = table + (line << bits), source + 8 * bits
+
+
+@inlined
+def _looked_up(total: Any, line: int, count: int, table: int, word: Any) -> Any:
+    shift = 0
+    for t in range(count):
+        bits = 64 // count + (t < 64 % count)
+        offset = line * (word >> shift & ((1 << bits) - 1))
+        # With tables of unequal sizes LLVM works out all offsets first, and runs out of registers.
+        total = xor_from(total, table + (in_order(offset) if 64 % count else offset))
+        table, shift = table + (line << bits), shift + bits
+    return total

@@ -7,14 +7,12 @@ but a product with it is one pass over the sparse matrix.
 from __future__ import annotations
 
 from copy import copy
-from typing import Any
 
 import numpy as np
 
 from mod2vqls.gf2.bits import aligned_zeros
 from mod2vqls.gf2.matrix import Sparse
 from mod2vqls.gf2.sparse.peeling import Order, peel
-from mod2vqls.support.jit import compiled
 from mod2vqls.support.types import Bits, Indices, Words
 
 
@@ -94,5 +92,3 @@ class Core:
             np.take(b, self._order.rows[:pivots], axis=0, out=values[:pivots], mode="wrap")
         self._triangle.times(values, values[:pivots])
         return values
-
-

@@ -1,0 +1,91 @@
+"""The compiled loops behind `Dense` and `Sparse`."""
+
+from typing import Any
+
+import numpy as np
+
+from mod2vqls.gf2 import simd
+from mod2vqls.gf2.bits import ONE
+from mod2vqls.support.jit import compiled, inlined
+from mod2vqls.support.types import Indices, Words
+
+
+@compiled
+def dot_products(rows: Words, vectors: Words) -> Words:
+    out = np.zeros((len(rows), 1), np.uint64)
+    for i in range(len(rows)):
+        for k in range(len(vectors)):
+            total = np.uint64(0)
+            for word in range(rows.shape[1]):
+                total ^= rows[i, word] & vectors[k, word]
+            out[i, 0] |= np.uint64(simd.popcount(total) & 1) << np.uint64(k)
+    return out
+
+
+@compiled
+def copy_to_strips(rows: Words, strips: Words, first: int, start: int, stop: int) -> None:
+    """Fill the strips from `start` to `stop`. Strip 0 stands for the rows' word `first`."""
+    for top in range(0, len(rows), 256):
+        for word in range(np.uint64(start), np.uint64(stop)):
+            for i in range(np.uint64(top), np.uint64(min(top + 256, len(rows)))):
+                strips[word, i] = rows[i, word + np.uint64(first)]
+
+
+@compiled
+def scatter_to_strips(indptr: Indices, indices: Indices, strips: Words, transpose: bool) -> None:
+    for i in range(len(indptr) - 1):
+        for at in range(indptr[i], indptr[i + 1]):
+            j = np.int64(indices[at])
+            if transpose:
+                strips[i >> 6, j] ^= ONE << np.uint64(i & 63)
+            else:
+                strips[j >> 6, i] ^= ONE << np.uint64(j & 63)
+
+
+@compiled
+def rows_by_column(indptr: Indices, indices: Indices, cursor: Indices) -> Indices:
+    out = np.empty_like(indices)
+    for i in range(len(indptr) - 1):
+        for at in range(indptr[i], indptr[i + 1]):
+            out[cursor[indices[at]]] = i
+            cursor[indices[at]] += 1
+    return out
+
+
+@compiled
+def copy_rows(starts: Indices, indices: Indices, indptr: Indices, out: Any) -> None:
+    for i in range(len(starts)):
+        shift = starts[i] - indptr[i]
+        for at in range(indptr[i], indptr[i + 1]):
+            out[np.uint64(at)] = indices[np.uint64(at + shift)]
+
+
+@inlined
+def _gather_lanes(
+    zero: Any, indptr: Indices, indices: Indices, source: Any, target: Any, stride: int
+) -> None:
+    for i in range(len(indptr) - 1):
+        total = zero
+        for at in range(np.uint64(indptr[i]), np.uint64(indptr[i + 1])):
+            total = simd.xor_from(total, source + stride * np.int64(indices[at]))
+        simd.store(target + stride * i, total)
+
+
+@compiled
+def gather(indptr: Indices, indices: Indices, block: Words, out: Words) -> None:
+    stride = 8 * block.shape[1]
+    done = 0
+    while done < stride:
+        source, target = np.int64(block.ctypes.data) + done, np.int64(out.ctypes.data) + done
+        if stride - done >= 64:
+            _gather_lanes(simd.zeros8(), indptr, indices, source, target, stride)
+            done += 64
+        elif stride - done >= 32:
+            _gather_lanes(simd.zeros4(), indptr, indices, source, target, stride)
+            done += 32
+        elif stride - done >= 16:
+            _gather_lanes(simd.zeros2(), indptr, indices, source, target, stride)
+            done += 16
+        else:
+            _gather_lanes(simd.zeros1(), indptr, indices, source, target, stride)
+            done += 8
