@@ -3,13 +3,12 @@
 import math
 from dataclasses import dataclass
 from importlib import import_module
-from numbers import Real
 
 import numpy as np
 
 from mod2vqls.errors import InputError
 from mod2vqls.gf2.matrix import Matrix
-from mod2vqls.inputs.arguments import as_seed, check_choice
+from mod2vqls.inputs.arguments import as_seed, check_choice, check_seconds
 from mod2vqls.inputs.matrices import system_of
 from mod2vqls.inputs.qec.model import model_of
 from mod2vqls.inputs.weights import as_weights
@@ -47,8 +46,7 @@ class Request:
     def check(self, quantum: str) -> None:
         """`quantum` names the question's quantum method."""
         check_choice("method", self.method, ("classical", quantum))
-        if not (self.seconds is None or (isinstance(self.seconds, Real) and self.seconds > 0)):
-            raise InputError(f"seconds must be a number above 0, not {self.seconds!r}")
+        check_seconds(self.seconds)
         for name in "prove", "simplify":
             if getattr(self, name) not in (True, False):
                 raise InputError(f"{name} must be True or False, not {getattr(self, name)!r}")

@@ -75,7 +75,9 @@ def load(_: Any, like: Any, table: Any, row: Any) -> Any:
 @instruction
 def store(_: Any, table: Any, row: Any, vector: Any) -> Any:
     def generate(context: Any, builder: Any, _: Any, values: Any) -> Any:
-        builder.store(values[2], _place(context, builder, table, *values[:2], vector), align=2)
+        builder.store(
+            values[2], _place(context, builder, table, values[0], values[1], vector), align=2
+        )
         return context.get_dummy_value()
 
     return types.void(table, types.int64, vector), generate

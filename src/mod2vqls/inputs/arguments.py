@@ -5,12 +5,11 @@ import secrets
 import stat
 from collections.abc import Collection, Iterator, Mapping
 from contextlib import contextmanager, suppress
-from numbers import Integral
+from numbers import Integral, Real
 
 import numpy as np
 
 from mod2vqls.errors import InputError
-from mod2vqls.support.machine import check_memory as check_memory
 from mod2vqls.support.parallel import is_executor
 from mod2vqls.support.types import Floats, Seed
 
@@ -28,6 +27,16 @@ def check_integer(name: str, value: object, *, least: int = 1, most: int | None 
 def check_choice(name: str, value: object, choices: Collection[str]) -> None:
     if not isinstance(value, str) or value not in choices:
         raise InputError(f"{name} must be one of {', '.join(choices)}, not {value!r}")
+
+
+def check_seconds(seconds: object) -> None:
+    if not (seconds is None or (isinstance(seconds, Real) and float(seconds) > 0)):
+        raise InputError(f"seconds must be a number above 0, not {seconds!r}")
+
+
+def check_progress(progress: object) -> None:
+    if not (progress is None or callable(progress)):
+        raise InputError(f"progress must be callable, not {progress!r}")
 
 
 def check_executor(executor: object) -> None:

@@ -10,7 +10,7 @@ from mod2vqls.circuits.trial import Template
 from mod2vqls.errors import InputError
 from mod2vqls.gf2.dense.chance import SolutionSet
 from mod2vqls.gf2.dense.elimination import working_bytes
-from mod2vqls.inputs.arguments import check_memory
+from mod2vqls.support.machine import check_memory
 from mod2vqls.support.types import Floats, Indices
 
 

@@ -4,16 +4,9 @@ import numpy as np
 
 from mod2vqls.gf2 import simd
 from mod2vqls.gf2.bits import ONE
-from mod2vqls.support.jit import compiled, inlined
+from mod2vqls.gf2.draws import STRIDE, mixed
+from mod2vqls.support.jit import compiled
 from mod2vqls.support.types import Floats, Indices, Words
-
-
-@inlined
-def _mixed(counter: np.uint64) -> np.uint64:
-    """The output function of SplitMix64."""
-    z = (counter ^ (counter >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
-    z = (z ^ (z >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
-    return z ^ (z >> np.uint64(31))
 
 
 @compiled
@@ -23,7 +16,7 @@ def draw_bits(chances: Floats, shots: int, seed: int, block: Words) -> None:
     Each shot compares a random binary fraction with the chance, digit by digit, and is decided at
     the first difference. About eight random words decide all 64 shots of a word.
     """
-    counter = _mixed(np.uint64(seed))
+    counter = mixed(np.uint64(seed))
     for j in range(len(chances)):
         certain = chances[j] >= 1
         digits = np.uint64(0) if certain else np.uint64(chances[j] * 2.0**64)
@@ -31,8 +24,8 @@ def draw_bits(chances: Floats, shots: int, seed: int, block: Words) -> None:
             undecided = ~np.uint64(0) >> np.uint64(max(0, 64 * (w + 1) - shots))
             ones, left = undecided if certain else np.uint64(0), digits
             while undecided and left:
-                counter += np.uint64(0x9E3779B97F4A7C15)
-                differs = undecided & _mixed(counter)
+                counter += STRIDE
+                differs = undecided & mixed(counter)
                 ones |= differs & (np.uint64(0) - (left >> np.uint64(63)))
                 undecided ^= differs
                 left <<= ONE

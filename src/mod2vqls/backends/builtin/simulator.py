@@ -16,7 +16,7 @@ from mod2vqls.circuits.network import Network
 from mod2vqls.circuits.record import Buildable, Circuit
 from mod2vqls.circuits.trial import Trial
 from mod2vqls.gf2.bits import aligned_zeros, filled, pack, unpack, word_count
-from mod2vqls.inputs.arguments import check_memory
+from mod2vqls.support.machine import check_memory
 from mod2vqls.support.types import Floats, Words
 
 _PROBES_AT_ONCE = 16

@@ -83,7 +83,9 @@ def alike(matrix: Sparse) -> tuple[Indices, Indices]:
 def _levels(weights: Floats) -> Any:
     """Min-sum does not depend on the scale, so that is set by the lighter columns, which count."""
     usable = (weights > 0) & (weights < np.inf)
-    ordered = np.sort(np.column_stack([np.where(usable, weights, np.inf), np.full(len(weights), np.inf)]))
+    ordered = np.sort(
+        np.column_stack([np.where(usable, weights, np.inf), np.full(len(weights), np.inf)])
+    )
     quartile = ordered[np.arange(len(weights)), usable.sum(axis=1) // 4, None]
     with np.errstate(invalid="ignore", over="ignore"):
         levels = np.rint(weights / quartile * _QUARTILE_LEVEL).clip(_LEAST_LEVEL, _LARGEST_LEVEL)

@@ -11,35 +11,51 @@ import numpy as np
 
 from mod2vqls.gf2 import lanes
 from mod2vqls.gf2.decoding.graph import LARGEST_MESSAGE, Graph
-from mod2vqls.gf2.lanes import add, both, high_product, least, load, most, splat, store, subtract, xor
+from mod2vqls.gf2.lanes import (
+    add,
+    both,
+    high_product,
+    load,
+    splat,
+    store,
+    subtract,
+    xor,
+)
 from mod2vqls.support.jit import inlined
 
 # Strengths, times 2^14: 0.125 in the first leg, and later from -0.24 to 0.66.
 _FIRST_STRENGTH = 2048
 _MEAN_STRENGTH = 3441
 _STRENGTH_RANGE = 14746
-_LARGEST_GAP = 8000
 
 
 @inlined
 def remember(
-    salts: Any, levels: Any, own_levels: Any, beliefs: Any, biases: Any, keys: Any, old_leg: Any, old_shot: Any
+    salts: Any,
+    levels: Any,
+    own_levels: Any,
+    beliefs: Any,
+    biases: Any,
+    keys: Any,
+    old_leg: Any,
+    old_shot: Any,
 ) -> None:
     """Swap each belief's old bias for a new one. A new leg keeps nothing else of the belief.
 
-    `keys` is 0 in a first leg. The priors are `own_levels`, a lane each, or if that is empty `levels`.
+    `keys` is 0 in a first leg. The priors are `own_levels`, a lane each, or else `levels`.
     """
     first = lanes.below(lanes.least_unsigned(keys, splat(keys, 1)), splat(keys, 1))
-    mean = xor(splat(keys, _MEAN_STRENGTH), both(first, splat(keys, _MEAN_STRENGTH ^ _FIRST_STRENGTH)))
+    mean = xor(
+        splat(keys, _MEAN_STRENGTH), both(first, splat(keys, _MEAN_STRENGTH ^ _FIRST_STRENGTH))
+    )
     for j in range(np.uint64(len(salts))):
         prior = load(keys, own_levels, j) if len(own_levels) else splat(keys, levels[j])
-        mixed = lanes.times(splat(keys, salts[j]), keys)
-        mixed = lanes.times(xor(mixed, lanes.shift_down(mixed, splat(keys, 7))), splat(keys, 28411))
-        strength = add(high_product(mixed, splat(keys, _STRENGTH_RANGE)), mean)
+        drawn = lanes.times(splat(keys, salts[j]), keys)
+        strength = add(high_product(drawn, splat(keys, _STRENGTH_RANGE)), mean)
         belief = load(keys, beliefs, j)
         gap = both(subtract(belief, prior), old_shot)
-        gap = least(most(gap, splat(keys, -_LARGEST_GAP)), splat(keys, _LARGEST_GAP))
-        bias = add(prior, high_product(lanes.times(gap, splat(keys, 4)), strength))
+        gap = add(gap, gap)
+        bias = add(prior, high_product(add(gap, gap), strength))
         store(beliefs, j, add(bias, both(subtract(belief, load(keys, biases, j)), old_leg)))
         store(biases, j, bias)
 
@@ -53,7 +69,9 @@ def exchange(graph: Graph, syndromes: Any, beliefs: Any, messages: Any, old_leg:
         lowest = second = splat(old_leg, LARGEST_MESSAGE)
         sign = lanes.from_bits(old_leg, syndromes[i])
         for edge in range(start, stop):
-            heard = subtract(load(top, beliefs, nodes[edge]), both(load(top, messages, edge), old_leg))
+            heard = subtract(
+                load(top, beliefs, nodes[edge]), both(load(top, messages, edge), old_leg)
+            )
             store(messages, edge, heard)
             size = lanes.magnitude(heard)
             second = lanes.least_unsigned(second, lanes.most_unsigned(lowest, size))

@@ -10,15 +10,20 @@ from mod2vqls.gf2.bits import ONE, word_count
 from mod2vqls.gf2.decoding.graph import Graph, Priors
 from mod2vqls.gf2.decoding.messages import decide, exchange, remember
 from mod2vqls.gf2.decoding.splice import Scratch, scratch_for, splice
+from mod2vqls.gf2.draws import STRIDE, mixed
 from mod2vqls.gf2.simd import trailing_zeros
-from mod2vqls.support.jit import compiled, inlined
+from mod2vqls.support.jit import in_place, inlined
 from mod2vqls.support.types import Indices, Words
 
 _EDGES_A_CALL = 10_000_000
 """Some hundredths of a second, after which Python can see Ctrl-C."""
 
+_COLD_EVERY = 5
+"""Every so many legs one starts from the priors, as the others tend to stay near one answer."""
+
 _SHOT, _LEG, _STEP, _FOUND, _RETURNS = range(5)
-_TAKEN, _BUSY, _OLD_LEG, _OLD_SHOT, _ITERATIONS = range(5)
+_KEY, _OLD_LEG, _OLD_SHOT = range(3)
+_TAKEN, _BUSY, _ITERATIONS = range(3)
 
 
 class Effort(NamedTuple):
@@ -30,6 +35,8 @@ class Effort(NamedTuple):
     """or when it has had so many legs"""
     steps: int
     """of at most so many iterations."""
+    doubt: int
+    """Each leg that did not come back asks for so many more returns."""
 
 
 class Batch(NamedTuple):
@@ -56,7 +63,8 @@ class _State(NamedTuple):
     biases: Any
     messages: Any
     levels: Any
-    keys: Any
+    flags: Any
+    """`_KEY` seeds a leg's strengths. The other two are 0 in a lane whose leg or shot is new."""
     syndromes: Any
     """For each check, a bit for each lane."""
     sums: Any
@@ -65,7 +73,7 @@ class _State(NamedTuple):
     progress: Indices
     """A row for each lane: `_SHOT` to `_RETURNS`."""
     counters: Indices
-    """`_TAKEN` to `_ITERATIONS`; the middle three hold a bit for each lane."""
+    """`_TAKEN` to `_ITERATIONS`; `_BUSY` has a bit for each lane."""
 
 
 def relay(
@@ -81,13 +89,13 @@ def relay(
         lanes.zeros(nodes, width),
         lanes.zeros(edges, width),
         lanes.zeros(own, width),
-        lanes.zeros(1, width),
+        lanes.zeros(3, width),
         np.zeros(rows, np.int64),
         np.zeros(rows, np.int64),
         np.zeros(nodes + 1, np.int64),
         np.zeros(word_count(nodes), np.uint64),
         np.zeros((width, 5), np.int64),
-        np.zeros(5, np.int64),
+        np.zeros(3, np.int64),
     )
     scratch, steps = scratch_for(graph), 1 + _EDGES_A_CALL // (edges + rows + 100)
     while state.counters[_BUSY] or state.counters[_TAKEN] < len(shots):
@@ -95,7 +103,7 @@ def relay(
         yield int(state.counters[_TAKEN]), int(state.counters[_ITERATIONS])
 
 
-@compiled
+@in_place
 def _advance(
     width: tuple[int, ...],
     graph: Graph,
@@ -108,7 +116,7 @@ def _advance(
     steps: int,
 ) -> None:
     zero, counters, progress = lanes.zero_like(width), state.counters, state.progress
-    levels, candidate = priors.levels[0], state.candidate
+    levels, candidate, flags = priors.levels[0], state.candidate, state.flags
     for _ in range(steps):
         for lane in range(len(width)):
             if not counters[_BUSY] >> lane & 1 and counters[_TAKEN] < len(shots):
@@ -116,13 +124,17 @@ def _advance(
         busy = counters[_BUSY]
         if not busy:
             return
-        keys = lanes.load(zero, state.keys, 0)
-        old_leg = lanes.from_bits(zero, counters[_OLD_LEG])
-        old_shot = lanes.from_bits(zero, counters[_OLD_SHOT])
-        remember(graph.salts, levels, state.levels, state.beliefs, state.biases, keys, old_leg, old_shot)
+        keys = lanes.load(zero, flags, _KEY)
+        old_leg, old_shot = lanes.load(zero, flags, _OLD_LEG), lanes.load(zero, flags, _OLD_SHOT)
+        remember(
+            graph.salts, levels, state.levels, state.beliefs, state.biases, keys, old_leg, old_shot
+        )
         exchange(graph, state.syndromes, state.beliefs, state.messages, old_leg)
-        count, violated = decide(zero, graph, state.syndromes, state.beliefs, state.ones, state.sums)
-        counters[_OLD_LEG] = counters[_OLD_SHOT] = busy
+        count, violated = decide(
+            zero, graph, state.syndromes, state.beliefs, state.ones, state.sums
+        )
+        lanes.store(flags, _OLD_LEG, lanes.splat(zero, -1))
+        lanes.store(flags, _OLD_SHOT, lanes.splat(zero, -1))
         counters[_ITERATIONS] += 1
         for lane in range(len(width)):
             progress[lane, _STEP] += 1
@@ -165,9 +177,8 @@ def _refill(lane: int, priors: Priors, batch: Batch, shots: Indices, state: _Sta
         state.progress[lane, _SHOT] = shot
     for j in range(len(state.levels)):
         state.levels[j, lane] = priors.levels[state.progress[lane, _SHOT], j]
-    state.keys[0, lane] = 0
-    counters[_OLD_LEG] &= ~bit
-    counters[_OLD_SHOT] &= ~bit
+    for row in range(3):
+        state.flags[row, lane] = 0
 
 
 @inlined
@@ -189,11 +200,15 @@ def _end_leg(lane: int, shot: int, batch: Batch, effort: Effort, state: _State) 
     progress = state.progress
     progress[lane, _LEG] += 1
     progress[lane, _STEP] = 0
-    state.keys[0, lane] = (progress[lane, _LEG] + batch.offsets[shot]) * 81006 + 1
-    state.counters[_OLD_LEG] &= ~(1 << lane)
+    leg = progress[lane, _LEG]
+    state.flags[_KEY, lane] = mixed(STRIDE * np.uint64(leg + batch.offsets[shot])) | ONE
+    state.flags[_OLD_LEG, lane] = 0
+    if leg % _COLD_EVERY == 0:
+        state.flags[_OLD_SHOT, lane] = 0
+    misses = leg - 1 - progress[lane, _RETURNS]
     if (
         progress[lane, _FOUND] >= effort.solutions
-        or progress[lane, _RETURNS] >= effort.returns
+        or progress[lane, _RETURNS] >= effort.returns + effort.doubt * misses
         or progress[lane, _LEG] >= effort.legs
     ):
         batch.solved[shot] = progress[lane, _FOUND] > 0

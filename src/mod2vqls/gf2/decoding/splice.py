@@ -11,7 +11,7 @@ import numpy as np
 from mod2vqls.gf2.bits import ONE
 from mod2vqls.gf2.decoding.graph import Graph
 from mod2vqls.gf2.simd import trailing_zeros
-from mod2vqls.support.jit import compiled, inlined
+from mod2vqls.support.jit import in_place, inlined
 from mod2vqls.support.types import Floats, Words
 
 _ROUNDING = 1e-12
@@ -27,18 +27,24 @@ class Scratch(NamedTuple):
 
 def scratch_for(graph: Graph) -> Scratch:
     nodes, rows = len(graph.salts), len(graph.row_starts) - 1
-    return Scratch(np.empty(nodes, np.int64), np.empty(nodes, np.int64), np.empty(nodes), np.full(rows, -1))
+    return Scratch(
+        np.empty(nodes, np.int64), np.empty(nodes, np.int64), np.empty(nodes), np.full(rows, -1)
+    )
 
 
-@compiled
+@in_place
 def splice(graph: Graph, weights: Floats, best: Words, other: Words, scratch: Scratch) -> int:
-    """Improve the packed `best`. Returns 1 if it got lighter, 0 if `other` ties with it, else -1."""
+    """Improve the packed `best`. Returns 1 if it got lighter, 0 if `other` ties, and else -1."""
     nodes, parents, savings, owners = scratch
     count = 0
     for word in range(len(best)):
         differing = best[word] ^ other[word]
         while differing:
-            nodes[count], parents[count], savings[count] = 64 * word + trailing_zeros(differing), count, 0
+            nodes[count], parents[count], savings[count] = (
+                64 * word + trailing_zeros(differing),
+                count,
+                0,
+            )
             differing &= differing - ONE
             count += 1
     for k in range(count):

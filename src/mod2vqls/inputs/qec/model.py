@@ -11,8 +11,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from mod2vqls.errors import InputError
-from mod2vqls.inputs.arguments import check_memory
 from mod2vqls.inputs.qec.statements import CLOSE, FAR, NO_BRACE, Statements, line_of, split
+from mod2vqls.support.machine import check_memory
 from mod2vqls.support.types import Floats, Indices
 
 MAX_DEPTH = 100

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from mod2vqls.errors import InputError
-from mod2vqls.inputs.arguments import check_memory
+from mod2vqls.support.machine import check_memory
 from mod2vqls.support.types import Floats, Indices
 
 FAR = 2**31

@@ -13,14 +13,16 @@ from mod2vqls.support.types import Bits, Indices, Words
 _ADVICE = "these checks are too dense for their number"
 
 
-def logicals(x_checks: Matrix, z_checks: Matrix) -> tuple[Bits, Bits]:
+def logicals(
+    x_checks: Matrix, z_checks: Matrix, x_name: str = "Hx", z_name: str = "Hz"
+) -> tuple[Bits, Bits]:
     """Adding X checks clears any X operator on their pivot columns, so Lx is the kernel of the Z
     checks on the other columns. Lz is the X checks' kernel vectors for the same free columns, the
     only ones on which the two overlap: so Lx Lz^T is the identity.
     """
     qubits = x_checks.cols
     _check_room(qubits - x_checks.rows - z_checks.rows, qubits)
-    check_orthogonal(x_checks, z_checks, "Hx", "Hz")
+    _check_orthogonal(x_checks, z_checks, x_name, z_name)
     x_factors = factorize(x_checks, _ADVICE)
     others = np.ones(qubits, np.bool_)
     others[x_factors.pivot_columns()] = False
@@ -39,7 +41,7 @@ def logicals(x_checks: Matrix, z_checks: Matrix) -> tuple[Bits, Bits]:
     return x_logicals, vectors_of(z_block, count)
 
 
-def check_orthogonal(one: Matrix, other: Matrix, one_name: str, other_name: str) -> None:
+def _check_orthogonal(one: Matrix, other: Matrix, one_name: str, other_name: str) -> None:
     """Refuse rows that overlap oddly. Random sums of rows miss a pair by a chance of 2^-128."""
     if one.cols != other.cols:
         raise InputError(

@@ -14,11 +14,11 @@ from mod2vqls.gf2.sparse.core import Core
 from mod2vqls.gf2.wiedemann import search
 from mod2vqls.gf2.wiedemann.checkpoint import Checkpoint, CheckpointError
 from mod2vqls.gf2.wiedemann.sampler import Sampler
-from mod2vqls.inputs.arguments import check_integer, check_memory, check_resumable
+from mod2vqls.inputs.arguments import check_integer, check_resumable
 from mod2vqls.methods.method import ClassicalMethod, Plan
 from mod2vqls.running.findings import Goal
 from mod2vqls.running.run import Run, Stop
-from mod2vqls.support.machine import usable_threads
+from mod2vqls.support.machine import check_memory, usable_threads
 from mod2vqls.support.parallel import cores_for
 from mod2vqls.support.types import Bits
 

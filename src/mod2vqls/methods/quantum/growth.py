@@ -11,10 +11,10 @@ from mod2vqls.circuits.network import Network
 from mod2vqls.circuits.record import Circuit
 from mod2vqls.errors import InputError
 from mod2vqls.gf2.bits import filled
-from mod2vqls.inputs.arguments import check_memory
 from mod2vqls.methods.quantum.voting import leads, vote
 from mod2vqls.running.findings import Findings, Goal
 from mod2vqls.running.run import Final, Run, Stop
+from mod2vqls.support.machine import check_memory
 from mod2vqls.support.types import Bits, Floats
 
 _VOTING_SHOTS = 32

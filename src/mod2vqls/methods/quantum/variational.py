@@ -17,12 +17,13 @@ from mod2vqls.backends.builtin.exact import ExactCost
 from mod2vqls.circuits.ansatz import check_ansatz, make_ansatz
 from mod2vqls.circuits.trial import Template, Trial
 from mod2vqls.errors import InputError, SolverWarning
-from mod2vqls.inputs.arguments import as_angles, check_choice, check_integer, check_memory
+from mod2vqls.inputs.arguments import as_angles, check_choice, check_integer
 from mod2vqls.methods.method import Plan, QuantumMethod
 from mod2vqls.methods.quantum import local, notes, optimizers
 from mod2vqls.methods.quantum.objective import Finished, Objective, Restart, Resume
 from mod2vqls.methods.quantum.sweep import sweep
 from mod2vqls.running.run import Run
+from mod2vqls.support.machine import check_memory
 from mod2vqls.support.types import Floats
 
 if TYPE_CHECKING:

@@ -7,11 +7,12 @@ from typing import ClassVar
 
 from mod2vqls.backends.base import Backend
 from mod2vqls.errors import InputError
-from mod2vqls.inputs.arguments import check_integer, check_memory
+from mod2vqls.inputs.arguments import check_integer
 from mod2vqls.methods.method import QuantumMethod
 from mod2vqls.methods.quantum.light.best import Best
 from mod2vqls.running.findings import Goal
 from mod2vqls.running.run import Run, Stop
+from mod2vqls.support.machine import check_memory
 
 EXECUTIONS = 2000
 SHOTS = 256

@@ -1,0 +1,1 @@
+"""Kernels that look for light vectors, and that prove that there is no lighter one."""

@@ -1,0 +1,52 @@
+"""What the exhaustive searches share: a depth-first walk that can stop, be split and go on."""
+
+from typing import NamedTuple, Protocol
+
+from mod2vqls.support.types import Bits
+
+
+class Branch(NamedTuple):
+    """All of a tree from one node on, in depth-first order, that keeps the path's first choices."""
+
+    path: tuple[int, ...]
+    """The choice at each level. The last one is the next to try."""
+    fixed: int
+    """How many choices are kept."""
+
+    def halves(self) -> tuple["Branch", ...]:
+        """Itself, in two parts if it is below its first open level."""
+        if len(self.path) <= self.fixed + 1:
+            return (self,)
+        later = (*self.path[: self.fixed], self.path[self.fixed] + 1)
+        return Branch(self.path, self.fixed + 1), Branch(later, self.fixed)
+
+
+WHOLE = Branch((0,), 0)
+
+
+class Task(NamedTuple):
+    number: int
+    branch: Branch
+    shape: tuple[int, ...]
+    """Which of its trees the search walks."""
+    limit: float
+    """Only vectors up to this weight matter."""
+    nodes: int
+    """It stops after about so many."""
+
+
+class Outcome(NamedTuple):
+    rest: Branch | None
+    """What was not searched."""
+    found: Bits | None
+    """The lightest vector within the limit in what was."""
+    nodes: int
+
+
+class Tree(Protocol):
+    def search(self, task: Task) -> Outcome: ...
+
+
+def search(tree: Tree, task: Task) -> Outcome:
+    """What a worker runs."""
+    return tree.search(task)

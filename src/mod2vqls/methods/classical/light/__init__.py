@@ -1,0 +1,1 @@
+"""Lightest solutions, nearest solutions and distances: finders from above, provers from below."""

@@ -1,0 +1,158 @@
+"""Three ways to find light vectors. Each starts with a short step, and then uses all cores."""
+
+import math
+from collections.abc import Callable
+from functools import cached_property, partial
+
+import numpy as np
+
+from mod2vqls.gf2.bits import pack, unpack
+from mod2vqls.gf2.decoding.graph import Model
+from mod2vqls.gf2.decoding.relay import Effort, empty_batch, relay
+from mod2vqls.gf2.decoding.splice import scratch_for, splice
+from mod2vqls.gf2.light.annealing import Landscape, Population
+from mod2vqls.gf2.light.form import Form
+from mod2vqls.gf2.light.stern import Walk
+from mod2vqls.gf2.matrix import Matrix, Sparse
+from mod2vqls.methods.classical.light.bounds import Bounds
+from mod2vqls.methods.classical.light.budget import Budget
+from mod2vqls.support.types import Bits, Floats
+
+_FIRST_STEP = 1e5
+_SHARED_FROM = 1e6
+_LONGEST_STEP = 1.5e7
+_LANES = 16
+_LARGEST_FORM = 1 << 28
+_HEAVIEST_COLUMNS = 12
+
+
+def form_fits(rows: int, cols: int) -> bool:
+    """Whether a systematic form of that many bits is worth making."""
+    return rows * cols <= _LARGEST_FORM
+
+
+def is_sparse(matrix: Matrix) -> bool:
+    """Whether belief propagation has a chance."""
+    few = min(_HEAVIEST_COLUMNS, matrix.rows / 5)
+    return matrix.nonzeros <= few * matrix.cols
+
+
+class InformationSets:
+    def __init__(
+        self,
+        form: Form,
+        weights: Floats,
+        bounds: Bounds,
+        budget: Budget,
+        *,
+        lift: Callable[[Bits], Bits] = np.asarray,
+        nonzero: bool = False,
+    ) -> None:
+        """`lift` turns one of the form's vectors into an answer."""
+        self._new_walk = partial(Walk, form, weights, nonzero=nonzero)
+        self._bounds, self._budget, self._lift = bounds, budget, lift
+        self._walks, self._step = [self._new_walk(self._budget.new_seed())], _FIRST_STEP
+
+    def work(self) -> float:
+        while self._step >= _SHARED_FROM and len(self._walks) < self._budget.streams:
+            self._walks.append(self._new_walk(self._budget.new_seed()))
+        limit, step = self._bounds.limit, self._step
+        outcomes = self._budget.map(lambda walk: walk.advance(limit, step), self._walks)
+        for found, _ in outcomes:
+            self._bounds.offer(None if found is None else self._lift(found))
+        self._step = min(1.5 * step, _LONGEST_STEP)
+        return sum(effort for _, effort in outcomes)
+
+
+class Beliefs:
+    """The decoder, on a different course in each lane, with all its answers spliced together."""
+
+    def __init__(
+        self, matrix: Sparse, b: Bits, weights: Floats, bounds: Bounds, budget: Budget
+    ) -> None:
+        self._model = Model(matrix, budget.new_seed())
+        self._priors = self._model.priors(weights[None])
+        self._syndromes = np.tile(pack(b), (_LANES, 1))
+        self._bounds, self._budget = bounds, budget
+        self._iteration = 200 + 3 * matrix.nonzeros + 4 * matrix.cols
+        self._legs, self._best = 2, np.zeros((0, 0), np.uint64)
+
+    def work(self) -> float:
+        model, priors, budget = self._model, self._priors, self._budget
+        effort = Effort(self._legs, self._legs, self._legs, 30, 0)
+        streams = budget.streams if self._legs > 4 else 1
+        batches = [empty_batch(self._syndromes, model.nodes) for _ in range(streams)]
+        for batch in batches:
+            batch.offsets[:] = budget.rng.integers(1 << 15, size=_LANES)
+        runs = [
+            relay(model.graph, priors, each, np.arange(_LANES), effort, _LANES) for each in batches
+        ]
+        iterations = sum(budget.map(lambda run: max(done for _, done in run), runs))
+        found = np.vstack([*self._best, *(batch.answers[batch.solved] for batch in batches)])
+        if len(found):
+            scratch, self._best = scratch_for(model.graph), found[:1]
+            for other in found[1:]:
+                splice(model.graph, priors.weights[0], found[0], other, scratch)
+            x = np.zeros(model.cols, np.uint8)
+            x[priors.columns[0]] = unpack(found[0], model.nodes)
+            self._bounds.offer(x)
+        self._legs = int(np.clip(_LONGEST_STEP / self._iteration / 10, 3, 2 * self._legs))
+        return float(iterations * self._iteration)
+
+
+class Annealing:
+    """A quick run, and then one that cools over all of the budget that is left."""
+
+    _QUICK_SWEEPS = 200
+    _CULLS = 150
+
+    def __init__(
+        self, matrix: Sparse, b: Bits, weights: Floats, bounds: Bounds, budget: Budget
+    ) -> None:
+        self._problem, self._bounds, self._budget = (matrix, b, weights), bounds, budget
+        self._populations: list[Population] = []
+        self._runs = self._sweeps = 0
+        self._start = self._cooled = 0.0
+
+    @cached_property
+    def _landscape(self) -> Landscape:
+        return Landscape(*self._problem)
+
+    def work(self) -> float:
+        budget, each = self._budget, self._landscape.sweep_effort
+        if not self._populations:
+            streams = budget.streams if self._runs else 1
+            self._populations = [
+                Population(self._landscape, budget.new_seed()) for _ in range(streams)
+            ]
+            self._start, self._sweeps, self._cooled = budget.used, 0, 0.0
+        if self._runs and budget.effort_left < math.inf:
+            cooled = (budget.used - self._start) / (1 - self._start) / 0.97
+            whole = budget.effort_left / max(0.05, 1 - cooled) / each / len(self._populations)
+        else:
+            whole = self._QUICK_SWEEPS * 4**self._runs
+            cooled = self._sweeps / whole
+        sweeps = math.ceil(min(whole / (self._CULLS if self._runs else 20), _LONGEST_STEP / each))
+        cull = int(cooled * self._CULLS) > int(self._cooled * self._CULLS)
+        self._sweeps, self._cooled = self._sweeps + sweeps, max(cooled, self._cooled)
+        for x in budget.map(lambda one: _cool(one, cooled, sweeps, cull), self._populations):
+            self._bounds.offer(x)
+        effort = (sweeps + 8 * cull) * each * len(self._populations)
+        if cooled >= 1:
+            self._populations, self._runs = [], self._runs + 1
+        return effort
+
+
+def _cool(population: Population, cooled: float, sweeps: int, cull: bool) -> Bits | None:
+    """Glassy systems freeze between 0.3 and 0.1, and ordered ones above that: tuned on max-cut and
+    random 3-XOR and 5-XOR. Returns the best replica, when it has been weighed.
+    """
+    left = 1 - cooled
+    population.sweep(
+        0.09 + 0.21 * left + 0.5 * left**12 if left > 0 else 0, sweeps if left > 0 else 6
+    )
+    if not cull and left > 0:
+        return None
+    costs = population.costs()
+    population.replace(int(costs.argmax()), int(costs.argmin()))
+    return population.replica(int(costs.argmin()))
