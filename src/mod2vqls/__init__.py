@@ -1,7 +1,7 @@
 """Solve Ax = b modulo 2, with the quantum solver Mod2VQLS or classically.
 
-The names in `__all__`, here and in `circuits`, `theory` and `study`, are the public interface.
-Each is imported on first use, so that `mod2vqls --help` does not wait for NumPy.
+The public interface is `__all__`, here and in `circuits`, `theory`, `study` and `sinter`.
+Each name is imported on first use, so that `mod2vqls --help` does not wait for NumPy.
 """
 
 from typing import TYPE_CHECKING
@@ -12,7 +12,9 @@ from mod2vqls.support.moved import forward_old_names
 if TYPE_CHECKING:
     from mod2vqls import circuits, study, theory
     from mod2vqls.api.algebra import inverse, logicals, matmul, rank, rref
+    from mod2vqls.api.decoder import Decoded, Decoder
     from mod2vqls.api.decomposition import Decomposition, decompose
+    from mod2vqls.api.distance import distance
     from mod2vqls.api.optimizing import lightest, nearest
     from mod2vqls.api.solving import kernel, solve
     from mod2vqls.errors import BackendError, InputError, InputWarning, SolverWarning
@@ -29,6 +31,8 @@ __version__ = "0.1.0"
 __all__ = [
     "Adaptive",
     "BackendError",
+    "Decoded",
+    "Decoder",
     "Decomposition",
     "Execution",
     "Factorization",
@@ -46,6 +50,7 @@ __all__ = [
     "Wiedemann",
     "circuits",
     "decompose",
+    "distance",
     "factor",
     "inverse",
     "kernel",
@@ -64,6 +69,8 @@ __all__ = [
 
 _HOMES = {
     "api.algebra": "inverse logicals matmul rank rref",
+    "api.decoder": "Decoded Decoder",
+    "api.distance": "distance",
     "api.decomposition": "Decomposition decompose",
     "api.optimizing": "lightest nearest",
     "api.solving": "kernel solve",

@@ -20,6 +20,8 @@ _COMMANDS = {
     "kernel": "find independent vectors with Ax = 0",
     "lightest": "find the solution of least weight",
     "nearest": "find the x that violates the fewest equations",
+    "distance": "find and prove a code's distance",
+    "decode": "find a light solution for each of many syndromes",
     "info": "show a matrix's shape and rank, and the size of its circuit",
     "rref": "write a matrix's reduced row echelon form",
     "circuit": "draw or export a method's circuit",

@@ -1,7 +1,7 @@
 """The largest input that is read. Each check comes before the allocation that it guards."""
 
 from mod2vqls.errors import InputError
-from mod2vqls.inputs.arguments import check_memory
+from mod2vqls.support.machine import check_memory
 from mod2vqls.support.text import byte_size
 
 MAX_DIMENSION = 100_000_000

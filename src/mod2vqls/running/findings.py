@@ -7,7 +7,7 @@ import numpy as np
 
 from mod2vqls.gf2.bits import filled, pack, transposed, unpack
 from mod2vqls.gf2.matrix import Matrix
-from mod2vqls.inputs.arguments import check_memory
+from mod2vqls.support.machine import check_memory
 from mod2vqls.support.types import Bits, Words
 
 _FEW_BITS = 1 << 16

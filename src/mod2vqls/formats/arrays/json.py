@@ -15,7 +15,7 @@ from mod2vqls.formats.parsed import Options, Parsed
 from mod2vqls.formats.sample import Sample
 from mod2vqls.formats.text.entries import as_dense
 from mod2vqls.formats.text.lines import shown
-from mod2vqls.inputs.arguments import check_memory
+from mod2vqls.support.machine import check_memory
 from mod2vqls.system import System
 
 _OBJECT = re.compile(rb"""(?:\s++|(?:#|//).*+)*+\{\s*+(["'])[^\n]{0,200}?\1\s*:""")

@@ -7,7 +7,7 @@ import numpy as np
 from mod2vqls.errors import InputError
 from mod2vqls.formats.limits import check_shape
 from mod2vqls.formats.text.entries import as_sparse
-from mod2vqls.inputs.arguments import check_memory
+from mod2vqls.support.machine import check_memory
 
 
 def lifted(shifts: Any, lift: int, line: int | None = None) -> Any:

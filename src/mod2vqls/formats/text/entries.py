@@ -11,7 +11,7 @@ from mod2vqls.formats.limits import check_shape
 from mod2vqls.formats.text.kernels import bind
 from mod2vqls.formats.text.lines import Line
 from mod2vqls.formats.text.scan import Numbers
-from mod2vqls.inputs.arguments import check_memory
+from mod2vqls.support.machine import check_memory
 from mod2vqls.support.types import Indices
 
 _BLOCK = 2**16

@@ -11,7 +11,7 @@ from mod2vqls.formats.parsed import Options, Parsed
 from mod2vqls.formats.text.lines import shown
 from mod2vqls.formats.text.records import Records, records
 from mod2vqls.formats.text.words import ENTRY, word_value
-from mod2vqls.inputs.arguments import check_memory
+from mod2vqls.support.machine import check_memory
 
 EXAMPLE = b"5\n3\n"
 

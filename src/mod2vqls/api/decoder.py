@@ -1,0 +1,179 @@
+"""A light solution for each of many syndromes: `Decoder`."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any, Self
+
+import numpy as np
+from numpy.typing import NDArray
+
+from mod2vqls.errors import InputError
+from mod2vqls.formats import read
+from mod2vqls.gf2.decoding.answers import Answers
+from mod2vqls.gf2.matrix import Matrix
+from mod2vqls.inputs.arguments import as_seed, check_choice, check_integer
+from mod2vqls.inputs.batches import as_batch, matrix_or_row
+from mod2vqls.inputs.matrices import matrix_of
+from mod2vqls.inputs.qec.model import model_of
+from mod2vqls.inputs.weights import as_probabilities, as_weights, log_odds
+from mod2vqls.methods.classical.decoding import EFFORTS, Engine
+from mod2vqls.support.machine import check_memory, usable_threads
+from mod2vqls.support.types import Bits, Floats, Seed
+from mod2vqls.system import System
+
+_BYTES_AT_ONCE = 1 << 25
+
+
+@dataclass(frozen=True, eq=False)
+class Decoded:
+    """What `Decoder.decode` found: a row or an entry for each shot. Nothing in it proves that an
+    answer is the lightest."""
+
+    x: Bits
+    """Checked against its syndrome; zero where `solved` is False."""
+    solved: NDArray[np.bool_]
+    """False only where there is no solution."""
+    weights: Floats
+    """Infinite where `solved` is False. A column of probability 1 adds nothing."""
+    observables: Bits
+    """Which of them x flips."""
+
+
+class Decoder:
+    """Finds light solutions of A x = b for many b, by belief propagation in vector lanes.
+
+    >>> decoder = Decoder(["0001111", "0110011", "1010101"], probabilities=0.01)
+    >>> decoder.decode([[1, 0, 1], [0, 0, 0]]).x.tolist()
+    [[0, 0, 0, 0, 1, 0, 0], [0, 0, 0, 0, 0, 0, 0]]
+
+    Args:
+        A: A matrix; or a `System` or Stim error model, which brings the next two if it has them.
+        probabilities: One for all columns, or one for each. A column of probability 0 is never
+            used, and one of probability 1 always is.
+        observables: A matrix with a row for each logical observable.
+        weights: In place of probabilities, which weigh log((1 - p) / p). By default all are 1.
+        effort: 'fast', 'balanced' or 'thorough'.
+        seed: With one seed, a shot's answer depends on its syndrome and probabilities alone.
+        threads: The most to use; by default as in `Gauss`.
+    """
+
+    def __init__(
+        self,
+        A: object,
+        probabilities: object = None,
+        observables: object = None,
+        *,
+        weights: object = None,
+        effort: str = "balanced",
+        seed: Seed = 0,
+        threads: int | None = None,
+    ) -> None:
+        check_choice("effort", effort, EFFORTS)
+        if (model := model_of(A)) is not None:
+            A = System(
+                model.detectors, probabilities=model.probabilities, observables=model.observables
+            )
+        if isinstance(A, System):
+            probabilities = (
+                A.probabilities if probabilities is None and weights is None else probabilities
+            )
+            observables = A.observables if observables is None else observables
+        matrix = matrix_of(A)
+        self._matrix, self._observables = (
+            matrix.sparse(),
+            _observables(observables, matrix.cols).sparse(),
+        )
+        self._weights = as_weights(weights, probabilities, matrix.cols)[None]
+        self._effort, self._seed = effort, as_seed(seed)
+        self._threads = None if threads is None else check_integer("threads", threads)
+        self._engine = Engine(self._matrix, self._observables, effort, self._seed)
+        self._priors = self._engine.model.priors(self._weights)
+
+    @classmethod
+    def from_dem(
+        cls, model: object, effort: str = "balanced", *, seed: Seed = 0, threads: int | None = None
+    ) -> Self:
+        """From a `stim.DetectorErrorModel`, or the path of a .dem file. A column is an error."""
+        system = (
+            read(model, format="dem") if isinstance(model, str | os.PathLike) else System(model)
+        )
+        if system.probabilities is None:
+            raise InputError("model must be a stim.DetectorErrorModel, or the path of a .dem file")
+        return cls(system, effort=effort, seed=seed, threads=threads)
+
+    def __repr__(self) -> str:
+        shape = f"{self._matrix.rows} x {self._matrix.cols}, {self._observables.rows} observables"
+        return f"Decoder({shape}, effort={self._effort!r}, seed={self._seed})"
+
+    def __getstate__(self) -> dict[str, Any]:
+        """Its arguments alone, so that a pickle outlives changes to how it works."""
+        matrices = {"A": self._matrix.as_scipy(), "observables": self._observables.as_scipy()}
+        options = {"effort": self._effort, "seed": self._seed, "threads": self._threads}
+        return {**matrices, "weights": self._weights[0], **options}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        Decoder.__init__(self, **state)
+
+    def decode(self, syndromes: object, probabilities: object = None) -> Decoded:
+        """Decode a syndrome a row. A single syndrome gives fields without the axis of shots.
+
+        `probabilities` replaces the decoder's own: one row for the call, or a row for each shot.
+        """
+        batch, single = as_batch(syndromes, self._matrix.rows, "syndromes")
+        what = f"holding {batch.rows:,} answers of {self._matrix.cols:,} bits"
+        check_memory(batch.rows * self._matrix.cols, what, "decode fewer at a time, or use predict")
+        out = self._answers(batch, probabilities, self._matrix.cols)
+        return Decoded(*(field[0] for field in out) if single else out)
+
+    def predict(self, syndromes: object, probabilities: object = None) -> Bits:
+        """The observables of `decode` alone. Raises InputError at a syndrome with no solution."""
+        batch, single = as_batch(syndromes, self._matrix.rows, "syndromes")
+        out = self._answers(batch, probabilities, 0)
+        if not out.solved.all():
+            shot = int(out.solved.argmin())
+            raise InputError(f"no possible errors give the syndrome of shot {shot}, counted from 0")
+        return out.observables[0] if single else out.observables
+
+    def _answers(self, batch: Matrix, probabilities: object, cols: int) -> Answers:
+        shots, threads = batch.rows, usable_threads(self._threads)
+        x, observables = (np.zeros((shots, k), np.uint8) for k in (cols, self._observables.rows))
+        out = Answers(x, np.zeros(shots, np.bool_), np.zeros(shots), observables)
+        for part, weights in self._parts(shots, probabilities):
+            priors = (
+                self._priors if weights is self._weights else self._engine.model.priors(weights)
+            )
+            syndromes = batch.part(part.start, part.stop).packed()
+            self._engine.decode(
+                syndromes, weights, priors, Answers._make(field[part] for field in out), threads
+            )
+        return out
+
+    def _parts(self, shots: int, probabilities: object) -> Iterator[tuple[slice, Floats]]:
+        rows, cols = self._matrix.rows, self._matrix.cols
+        given = (
+            None if probabilities is None else as_probabilities(probabilities, cols, shots=shots)
+        )
+        each = given is not None and given.ndim == 2
+        weights = self._weights if given is None or each else log_odds(given)[None]
+        step = max(256, _BYTES_AT_ONCE // (40 * cols * each + (rows + cols) // 4 + 64))
+        for top in range(0, shots, step):
+            part = slice(top, top + step)
+            yield part, log_odds(given[part]) if each and given is not None else weights
+
+
+def predict_or_zero(decoder: Decoder, syndromes: Matrix) -> tuple[Bits, NDArray[np.bool_]]:
+    """For streams and sinter: the observables, which are zero where not solved, and `solved`."""
+    out = decoder._answers(syndromes, None, 0)
+    return out.observables, out.solved
+
+
+def _observables(value: object, cols: int) -> Matrix:
+    if value is None or (isinstance(value, list | tuple) and not value):
+        return matrix_of(np.zeros((0, cols), np.uint8))
+    matrix = matrix_or_row(value, "observables")[0]
+    if matrix.cols != cols:
+        raise InputError(f"observables has {matrix.cols:,} columns, but A has {cols:,}")
+    return matrix
