@@ -2,10 +2,21 @@
 
 import os
 import secrets
+import sys
 import time
+from pathlib import Path
 
 for _name in ("OMP", "OPENBLAS", "MKL", "RAYON", "QULACS"):
     os.environ[f"{_name}_NUM_THREADS"] = "1"
+
+ROOT = Path(__file__).resolve().parents[1]
+sys.path.append(str(ROOT / "tests" / "helpers"))  # The tests' families of matrices and codes.
+
+
+def public_file(name):
+    """A real file from the folder beside the checkout, or None, with a word, if it is absent."""
+    path = ROOT.parent / "shared" / name
+    return path if path.exists() else print(f"skipped: ../shared/{name} is absent")
 
 
 def fresh_rng():
@@ -25,6 +36,30 @@ def timed(function, repeats=1):
         value = function()
         best = min(best, time.perf_counter() - start)
     return best, value
+
+
+def in_turns(functions, turns):
+    """Each one's least seconds, run in turn so that a slow spell of the host meets them all."""
+    rounds = [[timed(function)[0] for function in functions] for _ in range(turns)]
+    return [min(column) for column in zip(*rounds, strict=True)]
+
+
+def within(seconds, function):
+    """As `timed`, in a copy of this process; (infinity, None) if that takes longer or fails."""
+    from multiprocessing import get_context
+
+    context = get_context("fork")
+    receiver, sender = context.Pipe(duplex=False)
+    child = context.Process(target=lambda: sender.send(timed(function)))
+    child.start()
+    child.join(seconds)
+    child.kill()
+    return receiver.recv() if receiver.poll() else (float("inf"), None)
+
+
+def report_ratio(work, ours, theirs, least, peer):
+    measured = f"{ours:.3g} s, {theirs / ours:.3g} times as fast as {peer} ({theirs:.3g} s)"
+    report(work, measured, f"at least {least}", theirs >= least * ours)
 
 
 def peak_bytes(function):

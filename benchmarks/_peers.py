@@ -6,7 +6,7 @@ FLINT comes from the python-flint wheel; `block_lanczos` is an internal symbol o
 
 import ctypes
 import time
-from functools import cache
+from functools import cache, partial
 from importlib.util import find_spec
 from pathlib import Path
 
@@ -45,20 +45,39 @@ def _to_mzd(A):
     return matrix
 
 
-def m4ri_seconds(A, b):
-    """(seconds with the packing of A, seconds of the solve alone) for a square system."""
-    right = _to_mzd(b[:, None])
-    start = time.perf_counter()
-    left = _to_mzd(A)
-    packed = time.perf_counter()
-    status = _m4ri().mzd_solve_left(left, right, 0, 1)
-    end = time.perf_counter()
-    rows = right.contents.rows
-    x = np.array([ctypes.c_uint8.from_address(rows[i]).value & 1 for i in range(len(b))], np.uint8)
-    _m4ri().mzd_free(left)
-    _m4ri().mzd_free(right)
-    assert status == 0 and np.array_equal(A @ x & 1, b)
-    return end - start, end - packed
+def _m4ri_call(name, matrices, *arguments, before=()):
+    """Pack the matrices and run one routine on them, as a caller with arrays has to."""
+    packed = [_to_mzd(matrix) for matrix in matrices]
+    getattr(_m4ri(), name)(*before, *packed, *arguments)
+    for matrix in (*before, *packed):
+        _m4ri().mzd_free(matrix)
+
+
+def m4ri_solvers(A, b):
+    """M4RI's ways to a solution of a square system. Reducing [A | b] is the fastest; the
+    back-substitution that it leaves is not counted, in M4RI's favour.
+    """
+    augmented = np.column_stack([A, b])
+    return [
+        partial(_m4ri_call, "mzd_solve_left", [A, b[:, None]], 0, 1),
+        partial(_m4ri_call, "mzd_echelonize_m4ri", [augmented], 0, 0),
+        partial(_m4ri_call, "mzd_echelonize_pluq", [augmented], 0),
+    ]
+
+
+def m4ri_reducers(A):
+    """Its routines for the reduced form, which they leave packed."""
+    routines = ("mzd_echelonize_m4ri", 1, 0), ("mzd_echelonize_pluq", 1), ("mzd_echelonize", 1)
+    return [partial(_m4ri_call, name, [A], *arguments) for name, *arguments in routines]
+
+
+def m4ri_multipliers(A, B):
+    """Strassen-Winograd and Four Russians, which leave the product packed."""
+
+    def multiply(name):
+        _m4ri_call(name, [A, B], 0, before=[_m4ri().mzd_init(len(A), B.shape[1])])
+
+    return [partial(multiply, name) for name in ("mzd_mul", "mzd_mul_m4rm")]
 
 
 def lanczos_seconds(A):

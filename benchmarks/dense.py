@@ -1,12 +1,15 @@
-"""Dense solves from a uint8 array, beside M4RI, galois and ldpc. Name sizes to run only those."""
+"""Dense work from uint8 arrays, beside M4RI, galois and ldpc. Name sizes to solve only those.
 
-from _common import fresh_rng, peak_bytes, report, timed  # isort: skip
+On a CPU with AVX-512, NUMBA_CPU_NAME=haswell with an empty NUMBA_CPU_FEATURES measures AVX2 alone.
+"""
+
+from _common import fresh_rng, in_turns, peak_bytes, report, report_ratio, timed  # isort: skip
 
 import os
 import sys
 
 import numpy as np
-from _peers import m4ri_seconds
+from _peers import m4ri_multipliers, m4ri_reducers, m4ri_solvers
 
 import mod2vqls as mv
 from mod2vqls.gf2 import simd
@@ -36,12 +39,31 @@ def gfni_limit():
     return 12 * 4096 * steps / timed(lambda: _only_affine(steps, words.ctypes.data), 5)[0]
 
 
-def ours(A, b, kernel="", threads=1):
-    os.environ["MOD2VQLS_KERNEL"] = kernel
-    seconds, result = timed(lambda: mv.solve(A, b, method=mv.Gauss(threads=threads)), 5)
-    del os.environ["MOD2VQLS_KERNEL"]
-    assert np.array_equal(image(A, result.x), b)
-    return seconds
+def solver(A, b, kernel="", threads=1):
+    def solve():
+        os.environ["MOD2VQLS_KERNEL"] = kernel
+        x = mv.solve(A, b, method=mv.Gauss(threads=threads)).x
+        del os.environ["MOD2VQLS_KERNEL"]
+        return x
+
+    assert np.array_equal(image(A, solve()), b)
+    return solve
+
+
+def toolkit(rng, n=10_000):
+    (A, _), (B, _) = dense(rng, n, n), dense(rng, n, n)
+    for name, ours, peers in (
+        ("rref", lambda: mv.rref(A), m4ri_reducers(A)),
+        ("rref of its first half", lambda: mv.rref(A[: n // 2]), m4ri_reducers(A[: n // 2])),
+        ("matmul", lambda: mv.matmul(A, B), m4ri_multipliers(A, B)),
+    ):
+        seconds, *theirs = in_turns([ours, *peers], 4)
+        report_ratio(f"n = {n:,}, {name}", seconds, min(theirs), 1, "M4RI")
+    sides = mv.matmul(B[:1000], A.T)
+    assert mv.decompose(A).solve(sides)[1].all()
+    many, one = in_turns([lambda: mv.decompose(A).solve(sides), solver(A, sides[0])], 6)
+    measured = f"{many:.3g} s, {many / one:.2f} times one's {one:.3g} s"
+    report(f"n = {n:,}, 1,000 right-hand sides", measured, "at most 2", many <= 2 * one)
 
 
 def python_peers(rng):
@@ -60,9 +82,8 @@ def python_peers(rng):
             seconds, found = timed(solve)
             assert np.array_equal(found, x)
             if n > 100:  # The smallest size only warms them up.
-                report(
-                    f"n = {n:,}, {name}", f"{seconds:.3g} s, {seconds / ours(A, b):,.0f} times ours"
-                )
+                ours = timed(solver(A, b), 5)[0]
+                report(f"n = {n:,}, {name}", f"{seconds:.3g} s, {seconds / ours:,.0f} times ours")
 
 
 def main():
@@ -74,23 +95,21 @@ def main():
     for n in map(int, sys.argv[1:] or (1000, 4000, 10_000, 20_000)):
         A, x = dense(rng, n, n)
         b = image(A, x)
-        peer, bare = min(m4ri_seconds(A, b) for _ in range(3))
-        report(f"n = {n:,}, M4RI", f"{peer:.3g} s ({bare:.3g} s without packing)")
-        for kernel in ("gfni", "portable")[not has_gfni :]:
-            seconds, least = ours(A, b, kernel), 3 if kernel == "gfni" and n >= 10_000 else 1
-            measured = f"{seconds:.3g} s, {peer / seconds:.1f} times as fast"
+        kernels = ("portable", "gfni")[: 1 + has_gfni]
+        times = in_turns([*(solver(A, b, kernel) for kernel in kernels), *m4ri_solvers(A, b)], 4)
+        for kernel, seconds in zip(kernels, times, strict=False):
+            least = {"portable": 3, "gfni": 6}[kernel] if n >= 10_000 else 1
+            report_ratio(f"n = {n:,}, {kernel}", seconds, min(times[len(kernels) :]), least, "M4RI")
             if kernel == "gfni":
-                measured += f", {n**3 / 3 / limit / seconds:.0%} of the limit"
-            report(f"  {kernel}", measured, f"at least {least}", peer >= least * seconds)
+                report("  share of the GFNI limit", f"{n**3 / 3 / limit / seconds:.0%}")
         if n >= 20_000:
-            # In turns, and the best of each: a shared host gives two full cores only at times.
-            one, two = np.min([[ours(A, b, threads=k) for k in (1, 2)] for _ in range(8)], axis=0)
-            gain = one / two
-            report("  two threads", f"{gain:.2f} times as fast as one", "at least 1.5", gain >= 1.5)
+            one, two = in_turns([solver(A, b, threads=k) for k in (1, 2)], 6)
+            report_ratio("  two threads", two, one, 1.5, "one")
         if n >= 10_000:
             share = peak_bytes(lambda A=A, b=b: mv.solve(A, b, method="gauss")) / (n * n / 8)
             report("  memory", f"{share:.2f} times the packed matrix", "at most 3", share <= 3)
     if not sys.argv[1:]:
+        toolkit(rng)
         python_peers(rng)
 
 

@@ -1,9 +1,9 @@
 """The adaptive ansatz beside M4RI, the local cost on XORSAT, and the sweep."""
 
-from _common import fresh_rng, peak_bytes, report, timed  # isort: skip
+from _common import fresh_rng, in_turns, peak_bytes, report, timed  # isort: skip
 
 import numpy as np
-from _peers import m4ri_seconds
+from _peers import m4ri_solvers
 
 import mod2vqls as mv
 from mod2vqls.study.instances import dense, image, xorsat
@@ -13,7 +13,7 @@ def adaptive(rng, n=10_000):
     A, x = dense(rng, n, n)
     b = image(A, x)
     mv.solve(A[:300, :300], b[:300], method="adaptive")
-    _, peer = min(m4ri_seconds(A, b) for _ in range(3))
+    peer = min(in_turns(m4ri_solvers(A, b), 3))
     seconds, result = timed(lambda: mv.solve(A, b, method="adaptive"), 3)
     assert np.array_equal(image(A, result.x), b)
     measured = f"{result.shots:,} shots, {result.two_qubit_gates:.3g} two-qubit gates in all"

@@ -1,8 +1,7 @@
-"""Block Wiedemann beside FLINT's block Lanczos: 32 kernel vectors of sieve-like matrices."""
+"""32 kernel vectors of sieve-like matrices, beside FLINT's block Lanczos."""
 
-from _common import fresh_rng, peak_bytes, report, timed  # isort: skip
+from _common import fresh_rng, peak_bytes, report, report_ratio, timed  # isort: skip
 
-import os
 import time
 from collections import Counter
 
@@ -12,18 +11,16 @@ import mod2vqls as mv
 from mod2vqls.study.instances import factoring_like, image
 
 
-def ours(A, kernel=""):
+def ours(A, method):
     """(seconds, each stage's share), with pruning and the final check."""
-    stages, mark = Counter(), ["pruning", time.perf_counter()]
+    stages, mark = Counter(), ["setting up", time.perf_counter()]
 
     def progress(step):
         now = time.perf_counter()
         stages[mark[0]] += now - mark[1]
         mark[:] = step.stage, now
 
-    os.environ["MOD2VQLS_KERNEL"] = kernel
-    seconds, vectors = timed(lambda: mv.kernel(A, count=32, method="wiedemann", progress=progress))
-    del os.environ["MOD2VQLS_KERNEL"]
+    seconds, vectors = timed(lambda: mv.kernel(A, count=32, method=method, progress=progress))
     progress(mv.Progress("", 0, 0))
     assert mv.rank(vectors) == 32 and not image(A, vectors.T).any()
     return seconds, ", ".join(f"{stage} {time / seconds:.0%}" for stage, time in stages.items())
@@ -31,22 +28,21 @@ def ours(A, kernel=""):
 
 def main():
     rng = fresh_rng()
-    for kernel in "", "portable":
-        ours(factoring_like(rng, 3000), kernel)
-    for cols in 50_000, 100_000:
+    for method in "wiedemann", mv.Sparse(core="dense"), mv.Sparse(core="wiedemann"):
+        ours(factoring_like(rng, 12_000), method)
+    for cols, least in (50_000, 4), (100_000, 4), (300_000, 3):
         A = factoring_like(rng, cols)
         peer = lanczos_seconds(A)
-        report(f"{cols:,} columns, FLINT", f"{peer:.3g} s")
-        for kernel in "", "portable":
-            seconds, stages = ours(A, kernel)
-            measured = f"{seconds:.3g} s, {peer / seconds:.1f} times as fast ({stages})"
-            report(f"  {kernel or 'native'}", measured, "at least 1", peer >= seconds)
+        for method, target in [("classical", least), ("wiedemann", 1)][: 1 + (cols <= 100_000)]:
+            seconds, stages = ours(A, method)
+            report_ratio(f"{cols:,} columns, {method}", seconds, peer, target, "FLINT")
+            report("  stages", stages)
     each = []
-    for cols in 20_000, 200_000:
+    for cols in 10_000, 100_000:
         A = factoring_like(rng, cols)
-        each.append(peak_bytes(lambda A=A: ours(A)) / A.nnz)
+        each.append(peak_bytes(lambda A=A: ours(A, "wiedemann")) / A.nnz)
     measured = f"{each[0]:.0f} and {each[1]:.0f} bytes a non-zero"
-    report("memory at 20,000 and 200,000 columns", measured, "linear", each[1] < 1.2 * each[0])
+    report("wiedemann's memory at 10,000 and 100,000", measured, "linear", each[1] < 1.2 * each[0])
 
 
 if __name__ == "__main__":
