@@ -9,6 +9,9 @@ from mod2vqls.gf2.bits import ONE
 from mod2vqls.support.jit import compiled, inlined
 from mod2vqls.support.types import Indices, Words
 
+_AHEAD = 16
+"""Entries by which a prefetch leads: a shuffled matrix misses the cache at every one."""
+
 
 @compiled
 def dot_products(rows: Words, vectors: Words) -> Words:
@@ -43,13 +46,14 @@ def scatter_to_strips(indptr: Indices, indices: Indices, strips: Words, transpos
 
 
 @compiled
-def rows_by_column(indptr: Indices, indices: Indices, cursor: Indices) -> Indices:
-    out = np.empty_like(indices)
+def rows_by_column(indptr: Indices, indices: Indices, cursor: Indices, out: Indices) -> None:
+    cursors, entries, last = np.int64(cursor.ctypes.data), np.int64(out.ctypes.data), len(out) - 1
     for i in range(len(indptr) - 1):
         for at in range(indptr[i], indptr[i + 1]):
+            simd.prefetch(cursors + 8 * indices[min(at + 2 * _AHEAD, last)])
+            simd.prefetch(entries + 4 * cursor[indices[min(at + _AHEAD, last)]])
             out[cursor[indices[at]]] = i
             cursor[indices[at]] += 1
-    return out
 
 
 @compiled

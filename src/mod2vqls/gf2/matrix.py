@@ -288,10 +288,10 @@ class Sparse(Matrix):
         return self.submatrix(np.ones(self.rows, np.bool_), kept)
 
     def transposed(self) -> Sparse:
-        indptr = np.append(0, np.cumsum(self.col_weights))
-        return Sparse(
-            indptr, loops.rows_by_column(self.indptr, self.indices, indptr.copy()), self.rows
-        )
+        indptr, rows = np.zeros(self.cols + 1, np.int64), np.empty_like(self.indices)
+        np.cumsum(self.col_weights, out=indptr[1:])
+        loops.rows_by_column(self.indptr, self.indices, indptr.copy(), rows)
+        return Sparse(indptr, rows, self.rows)
 
     def with_column(self, column: Bits) -> Sparse:
         indices = np.insert(self.indices, self.indptr[1:][column == 1], self.cols)

@@ -132,3 +132,11 @@ def test_a_kernel_that_cannot_fit_is_refused_with_the_way_round():
     with pytest.raises(mv.InputError, match=r"1,000,000 vectors of 2,000,000 bits.*TiB.*count="):
         mv.kernel(checks)
     assert rank(mv.kernel(checks, count=3)) == 3
+
+
+def test_many_zero_columns_do_not_defeat_wiedemann():
+    rng = np.random.default_rng(0)
+    A = sp.hstack([structured.xorsat(rng, 30_000), sp.csr_array((27_000, 100_000), dtype=np.uint8)])
+    b = times(A, rng.integers(2, size=130_000))
+    result = mv.solve(A, b, method=mv.Sparse(core="wiedemann"), solutions=3, seed=0)
+    assert len(result.solutions) == 3 and result.products < 10_000

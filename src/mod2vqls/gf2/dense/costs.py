@@ -8,6 +8,9 @@ def bit_operations(rows: int, cols: int) -> float:
     return short**2 * (long - short / 3) / 2
 
 
+def operations_a_second() -> float:
+    return 9e12 if kernel_name() == "gfni" else 2.5e12
+
+
 def elimination_seconds(rows: int, cols: int) -> float:
-    rate = 9e12 if kernel_name() == "gfni" else 2.5e12
-    return bit_operations(rows, cols) / rate + rows * cols * 1e-10
+    return bit_operations(rows, cols) / operations_a_second() + rows * cols * 1e-10

@@ -34,12 +34,18 @@ class Peeled:
             )
         return self._cores[transposed]
 
+    def nonzero_columns(self, *, transposed: bool = False, attempt: int = 0) -> Indices:
+        """Of a core, by a product with random vectors, which misses each by a chance of 2^-64."""
+        other = self.core(transposed=not transposed)
+        return np.flatnonzero(other.times(np.random.PCG64(attempt).random_raw((other.cols, 1))))
+
 
 class Core:
     def __init__(self, matrix: Sparse, order: Order) -> None:
         self._order, self._pivots = order, order.pivots
         self.rows, self.cols = matrix.rows - order.pivots, matrix.cols - order.pivots
         self.nonzeros = matrix.nonzeros
+        self._kept: Indices | None = None
         self._column: Indices | None = None
         place = np.empty(matrix.cols, np.int32)
         place[order.cols] = np.arange(matrix.cols, dtype=np.int32)
@@ -50,13 +56,13 @@ class Core:
 
     def arrays(self) -> tuple[Indices, ...]:
         """What tells it from other matrices of its shape."""
-        column = () if self._column is None else (self._column,)
-        return *self._triangle.arrays(), *self._rest.arrays(), *column
+        columns = (each for each in (self._kept, self._column) if each is not None)
+        return *self._triangle.arrays(), *self._rest.arrays(), *columns
 
-    def narrowed(self, cols: int) -> Core:
-        """Its first `cols` columns."""
+    def on_columns(self, kept: Indices) -> Core:
+        """Those of its columns, for products."""
         part = copy(self)
-        part.cols = min(cols, self.cols)
+        part.cols, part._kept = len(kept), kept
         return part
 
     def with_column(self, column: Bits) -> Core:
@@ -87,7 +93,7 @@ class Core:
         """A pivot's place holds its right-hand side until its row's sum replaces that."""
         pivots = self._pivots
         values = aligned_zeros(self._triangle.cols, aside.shape[1])
-        values[pivots : pivots + len(aside)] = aside
+        values[pivots:][slice(len(aside)) if self._kept is None else self._kept] = aside
         if b is not None:
             np.take(b, self._order.rows[:pivots], axis=0, out=values[:pivots], mode="wrap")
         self._triangle.times(values, values[:pivots])

@@ -26,15 +26,14 @@ class Support(NamedTuple):
 def find_support(peeled: Peeled, attempt: int = 0) -> Support:
     """Redundant checks, as a lattice has, leave zero rows: random products show which they are.
 
-    That can miss one, by a chance of 2^-64, which forming the core then notices.
+    Should they miss one, forming the core notices.
     """
     rows, cols = peeled.core_shape
     if min(rows, cols) < _WORTH_PROBING:
         return Support(np.arange(rows), np.arange(cols))
-    draw = np.random.PCG64(attempt).random_raw
     return Support(
-        np.flatnonzero(peeled.core().times(draw((cols, 1)))),
-        np.flatnonzero(peeled.core(transposed=True).times(draw((rows, 1)))),
+        peeled.nonzero_columns(transposed=True, attempt=attempt),
+        peeled.nonzero_columns(attempt=attempt),
     )
 
 

@@ -65,13 +65,13 @@ def certificate(matrix: Sparse, b: Bits, sampler: Sampler) -> Bits | None:
     return None if found is None else found[0]
 
 
-def _check_room(count: int, cols: int) -> None:
+def check_room(count: int, cols: int) -> None:
     what = f"holding {count:,} vectors of {cols:,} bits"
     check_memory(3 * count * cols, what, "ask for fewer with count= (--count)")
 
 
 def _placed(found: Bits, columns: Indices, cols: int) -> Bits:
-    _check_room(len(found), cols)
+    check_room(len(found), cols)
     vectors = np.zeros((len(found), cols), np.uint8)
     vectors[:, columns] = found
     return vectors
@@ -82,14 +82,14 @@ def draw_kernel(
 ) -> tuple[Bits, bool]:
     """As `kernel`, on the matrix as it is."""
     wanted = matrix.cols if count is None else min(count, matrix.cols)
-    _check_room(min(wanted, matrix.cols - matrix.rows), matrix.cols)
+    check_room(min(wanted, matrix.cols - matrix.rows), matrix.cols)
     if not (matrix.rows and matrix.cols):
         return np.eye(wanted, matrix.cols, matrix.cols - wanted, dtype=np.uint8), True
     held = np.zeros((matrix.cols, 0), np.uint8)
     attempt = unlucky = 0
     while unlucky < _UNLUCKY_ROUNDS:
         before = held.shape[1]
-        _check_room(before, matrix.cols)
+        check_room(before, matrix.cols)
         block, drawn = sampler.sample(matrix, attempt, max(1, wanted - before) + MARGIN)
         attempt += 1
         held = np.hstack([held, unpack(block, drawn)])

@@ -15,8 +15,7 @@ from mod2vqls.support.machine import allowed_threads, check_memory, fits_in_memo
 from mod2vqls.support.progress import Progress, Reporter, unreported
 
 _LEAST_SPARSE_SECONDS = 0.01
-_SECONDS_AN_ENTRY = 2e-9
-"""Of one pass over a sparse matrix."""
+_SECONDS_AN_ENTRY = 4e-9
 
 
 def factorize(
@@ -50,9 +49,13 @@ def sparse_seconds(matrix: Matrix) -> float:
     return _LEAST_SPARSE_SECONDS + listing + matrix.nonzeros * (3e-8 + 2e-11 * side)
 
 
+def pass_seconds(peeled: Peeled) -> float:
+    """Of one product with the core."""
+    return (peeled.matrix.nonzeros + 4 * peeled.matrix.cols) * _SECONDS_AN_ENTRY
+
+
 def core_seconds(peeled: Peeled, support: Support) -> float:
-    passes = min(peeled.core_shape) / PASS_VECTORS
-    forming = passes * (peeled.matrix.nonzeros + 4 * peeled.matrix.cols) * _SECONDS_AN_ENTRY
+    forming = min(peeled.core_shape) / PASS_VECTORS * pass_seconds(peeled)
     return forming + elimination_seconds(len(support.rows), len(support.cols))
 
 

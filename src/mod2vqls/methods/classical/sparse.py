@@ -81,7 +81,8 @@ class Sparse(ClassicalMethod):
         dense = factorize.core_seconds(peeled, support)
         if run.goal.count is None or dense < _ALWAYS_DENSE_SECONDS:
             return False
-        return wiedemann_seconds(peeled.core(), run.goal) < dense
+        rows, cols = map(len, support)
+        return wiedemann_seconds(rows, cols, factorize.pass_seconds(peeled), run.goal) < dense
 
     def _iterate(self, run: Run, peeled: Peeled) -> None:
         b, (rows, cols) = run.goal.b, peeled.core_shape

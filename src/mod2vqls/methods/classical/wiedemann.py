@@ -8,9 +8,8 @@ from dataclasses import dataclass
 from numbers import Real
 
 from mod2vqls.errors import InputError
+from mod2vqls.gf2.dense.costs import operations_a_second
 from mod2vqls.gf2.factors import span
-from mod2vqls.gf2.matrix import Matrix
-from mod2vqls.gf2.sparse.core import Core
 from mod2vqls.gf2.wiedemann import search
 from mod2vqls.gf2.wiedemann.checkpoint import Checkpoint, CheckpointError
 from mod2vqls.gf2.wiedemann.sampler import Sampler
@@ -79,7 +78,9 @@ class Wiedemann(ClassicalMethod):
             check_resumable("checkpoint", self.checkpoint)
 
     def _seconds(self, run: Run) -> float:
-        return max(_LEAST_SECONDS, wiedemann_seconds(run.goal.matrix, run.goal))
+        matrix = run.goal.matrix
+        product = 3e-9 * (matrix.nonzeros + 10 * matrix.cols)
+        return max(_LEAST_SECONDS, wiedemann_seconds(matrix.rows, matrix.cols, product, run.goal))
 
     def _solve(self, run: Run) -> None:
         goal, matrix = run.goal, run.goal.matrix.sparse()
@@ -119,12 +120,12 @@ class Wiedemann(ClassicalMethod):
         return checkpoint
 
 
-def wiedemann_seconds(matrix: Matrix | Core, goal: Goal) -> float:
-    """A rough model of one core's time, fitted to the figures in docs/performance.md."""
+def wiedemann_seconds(rows: int, cols: int, product: float, goal: Goal) -> float:
+    """A rough model of one core's time, given the seconds of a `product` with 512 vectors."""
     # A whole basis takes a round for every few hundred vectors.
-    rounds = 1 + (goal.count or abs(matrix.cols - matrix.rows)) // 256 * goal.independent
-    rank = min(matrix.rows, matrix.cols)
-    return rounds * (rank + 2000) * ((matrix.nonzeros + 10 * matrix.cols) * 1.2e-11 + rank * 2e-10)
+    rounds = 1 + (goal.count or abs(cols - rows)) // 256 * goal.independent
+    rank = min(rows, cols)
+    return rounds * (rank + 2000) * (3 * product / 512 + rank * 2400 / operations_a_second())
 
 
 def gather(
