@@ -13,8 +13,8 @@ from reference import proves_inconsistent, rank, times
 
 import mod2vqls as mv
 from mod2vqls.gf2.bits import pack
+from mod2vqls.gf2.sparse.banded import Banded
 from mod2vqls.gf2.wiedemann import sampler
-from mod2vqls.gf2.wiedemann.banded import Banded
 from mod2vqls.inputs.matrices import matrix_of
 from mod2vqls.study.instances import factoring_like
 from mod2vqls.support.parallel import local_processes

@@ -7,8 +7,8 @@ import numpy as np
 from mod2vqls.gf2.bits import aligned_zeros
 from mod2vqls.gf2.matrix import Sparse
 from mod2vqls.gf2.product.multiply import add_product
+from mod2vqls.gf2.sparse.banded import Banded
 from mod2vqls.gf2.sparse.core import Core
-from mod2vqls.gf2.wiedemann.banded import Banded
 from mod2vqls.support.types import Indices, Words
 
 _MIX_WEIGHT = 3
