@@ -60,7 +60,7 @@ def integer_program(A, b):
 
 @numba.njit
 def anneal(starts, equations, b, sweeps):
-    """One replica of Metropolis, cooled linearly from 0.8 to 0.2; the fewest violated at a sweep's end."""
+    """One replica of Metropolis, cooled evenly from 0.8 to 0.2: the fewest that it violates."""
     violated = b.copy()
     count = fewest = violated.sum()
     for temperature in np.linspace(0.8, 0.2, sweeps):

@@ -1,4 +1,4 @@
-"""The decoder beside BP-OSD, Relay-BP, Tesseract and PyMatching. Name problems to run only those."""
+"""The decoder beside BP-OSD, Relay-BP, Tesseract and PyMatching. Name problems to run those."""
 
 from _common import fresh_rng, public_file, report, timed, within  # isort: skip
 

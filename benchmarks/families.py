@@ -1,4 +1,4 @@
-"""Eight families of structured sparse matrices: at full size, at ten times that, and beside ldpc."""
+"""Eight families of sparse matrices: at full size, at ten times that, and beside ldpc."""
 
 from _common import fresh_rng, in_turns, peak_bytes, report, report_ratio, timed, within  # isort: skip
 

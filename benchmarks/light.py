@@ -148,7 +148,8 @@ def annealing(rng):
             sample = partial(SimulatedAnnealingSampler().sample_ising, {}, couplings)
             seconds, samples = timed(partial(sample, num_reads=reads, num_sweeps=sweeps))
             theirs, ours = (samples.first.energy + len(b)) / 2, mv.nearest(A, b, seconds=seconds)
-            measured = f"{ours.weight:g} uncut in {ours.seconds:.2g} s; dwave-samplers {theirs:g} in {seconds:.2g} s"
+            measured = f"{ours.weight:g} uncut in {ours.seconds:.2g} s"
+            measured += f"; dwave-samplers {theirs:g} in {seconds:.2g} s"
             report(
                 f"max-cut, {len(b):,} edges, {reads} x {sweeps:,} sweeps",
                 measured,
@@ -161,7 +162,8 @@ def annealing(rng):
     anneal(2)
     seconds, annealed = timed(partial(anneal, 50_000))
     ours, halves = mv.nearest(A, b, seconds=seconds).weight, plain.random_halves(rng, A, b, seconds)
-    measured = f"{ours:g} violated; a plain annealer {annealed}; random halves {halves}; {seconds:.2g} s each"
+    measured = f"{ours:g} violated; a plain annealer {annealed}; random halves {halves}"
+    measured += f"; {seconds:.2g} s each"
     report("3-XOR, 4,000 x 2,000", measured, "fewest", ours < min(annealed, halves))
 
 

@@ -12,8 +12,12 @@ import numpy as np
 
 from mod2vqls.gf2.bits import aligned_zeros
 from mod2vqls.gf2.matrix import Sparse
+from mod2vqls.gf2.sparse.banded import Banded
 from mod2vqls.gf2.sparse.peeling import Order, peel
 from mod2vqls.support.types import Bits, Indices, Words
+
+_WORTH_BANDS = 8
+"""Ones a column, in the rows that are left, from which their products go faster in bands."""
 
 
 class Peeled:
@@ -53,6 +57,8 @@ class Core:
         np.take(place, ordered.indices, out=ordered.indices, mode="wrap")
         self._triangle = ordered.head(order.pivots)
         self._rest = ordered.part(order.pivots, matrix.rows)
+        heavy = self._rest.nonzeros > _WORTH_BANDS * (matrix.cols + 10_000)
+        self._banded = Banded(self._rest) if heavy else self._rest
 
     def arrays(self) -> tuple[Indices, ...]:
         """What tells it from other matrices of its shape."""
@@ -71,10 +77,12 @@ class Core:
         return wider
 
     def times(self, block: Words, out: Words | None = None) -> Words:
-        if self._column is None:
-            return self._rest.times(self._substituted(block, None), out)
-        out = self._rest.times(self._substituted(block[:-1], None), out)
-        out[self._column] ^= block[-1]
+        out = aligned_zeros(self.rows, block.shape[1]) if out is None else out
+        self._banded.times(
+            self._substituted(block if self._column is None else block[:-1], None), out
+        )
+        if self._column is not None:
+            out[self._column] ^= block[-1]
         return out
 
     def right_side(self, b: Words) -> Words:

@@ -40,9 +40,9 @@ class Sparse(ClassicalMethod):
         """What `Result.method` says."""
         return "sparse"
 
-    def _wiedemann(self) -> Wiedemann:
+    def _wiedemann(self, sequences: int | None = None) -> Wiedemann:
         return Wiedemann(
-            sequences=self.sequences,
+            sequences=sequences if self.sequences is None else self.sequences,
             checkpoint=self.checkpoint,
             checkpoint_seconds=self.checkpoint_seconds,
             threads=self.threads,
@@ -87,7 +87,9 @@ class Sparse(ClassicalMethod):
     def _iterate(self, run: Run, peeled: Peeled) -> None:
         b, (rows, cols) = run.goal.b, peeled.core_shape
         run.notes.append(f"peeling left a {rows:,} x {cols:,} core, which went to block Wiedemann")
-        with self._wiedemann()._sampler(run, min(rows, cols)) as sampler:
+        # A pass over the triangle costs nearly the same at any width, so one thread takes it whole.
+        alone = run.executor is None and usable_threads(self.threads) == 1
+        with self._wiedemann(1 if alone else None)._sampler(run, min(rows, cols)) as sampler:
             gather(
                 run,
                 kernel=lambda count: on_core.kernel(peeled, count, sampler),
