@@ -43,10 +43,11 @@ bench: .venv-bench/current
 	for script in benchmarks/$(or $(ONLY),[a-z]*).py; do .venv-bench/bin/python $$script || exit 1; done
 
 DRAW = .venv-demo/bin/mod2vqls circuit examples/paper.txt
-pictures: .venv-demo/current
+pictures: .venv-demo/current .venv-test/current
 	$(DRAW) --start -o docs/images/rotations.png
 	$(DRAW) --start --method brickwork -o docs/images/brickwork.png
 	$(DRAW) --start --cost swap -o docs/images/swap.png
 	$(DRAW) --probe 2 -o docs/images/probe.png
 	$(DRAW) --method adaptive -o docs/images/adaptive.png
 	.venv-demo/bin/mod2vqls solve examples/eight.txt --seed 1 --plot docs/images/run.png
+	.venv-test/bin/python examples/bicycle.py docs/images/bicycle.png

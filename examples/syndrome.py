@@ -18,7 +18,7 @@ error = np.array([0, 0, 0, 0, 0, 1, 0])
 syndrome = H @ error % 2
 print(f"error {text(error)} has syndrome {text(syndrome)}")
 
-# A solution is some error with this syndrome, seldom the lightest one. This is not a decoder.
+# A solution is some error with this syndrome, seldom the lightest: `mv.lightest` finds that.
 for x in mv.solve(H, syndrome, method="adaptive", solutions=4, seed=1).solutions:
     assert (H @ x % 2 == syndrome).all()
     print(f"  so has {text(x)}, of weight {x.sum()}")

@@ -16,9 +16,9 @@ EXAMPLES = Path(__file__).resolve().parents[1] / "examples"
 
 @pytest.fixture
 def run(capsys, monkeypatch, tmp_path):
-    def run_example(name):
+    def run_example(name, *arguments):
         monkeypatch.chdir(tmp_path)
-        monkeypatch.setattr(sys, "argv", [name])
+        monkeypatch.setattr(sys, "argv", [name, *arguments])
         runpy.run_path(str(EXAMPLES / name), run_name="__main__")
         return capsys.readouterr().out
 
@@ -64,3 +64,10 @@ def test_notebook(tmp_path, monkeypatch):
     outputs = [output for cell in notebook.cells for output in cell.get("outputs", ())]
     assert sum("image/png" in output.get("data", ()) for output in outputs) >= 4
     assert any("87463 = 149 * 587" in output.get("text", "") for output in outputs)
+
+
+def test_bicycle(run, tmp_path):
+    lines = run("bicycle.py", "rates.png", "2000").splitlines()
+    bp_osd, fast, thorough = (sum(map(int, re.findall(r"(\d+)[],]", line[15:]))) for line in lines)
+    assert bp_osd > fast > thorough > 0
+    assert matplotlib.image.imread(tmp_path / "rates.png").std() > 0.05

@@ -62,6 +62,6 @@ def test_docstrings(module):
 
 def test_the_reference_names_everything_public():
     reference = (ROOT / "docs" / "reference.md").read_text("utf-8")
-    for module in mv, mv.circuits, mv.theory, mv.study:
+    for module in mv, mv.circuits, mv.theory, mv.study, importlib.import_module("mod2vqls.sinter"):
         assert [name for name in module.__all__ if name not in reference] == []
         assert all(hasattr(module, name) for name in module.__all__)
