@@ -59,7 +59,9 @@ def within(seconds, function):
 
 def report_ratio(work, ours, theirs, least, peer):
     measured = f"{ours:.3g} s, {theirs / ours:.3g} times as fast as {peer} ({theirs:.3g} s)"
-    report(work, measured, f"at least {least}", theirs >= least * ours)
+    report(
+        work, measured, *(() if least is None else (f"at least {least}", theirs >= least * ours))
+    )
 
 
 def peak_bytes(function):

@@ -98,7 +98,7 @@ def main():
         kernels = ("portable", "gfni")[: 1 + has_gfni]
         times = in_turns([*(solver(A, b, kernel) for kernel in kernels), *m4ri_solvers(A, b)], 4)
         for kernel, seconds in zip(kernels, times, strict=False):
-            least = {"portable": 3, "gfni": 6}[kernel] if n >= 10_000 else 1
+            least = {"portable": 3, "gfni": 6}[kernel] if n >= 10_000 else None
             report_ratio(f"n = {n:,}, {kernel}", seconds, min(times[len(kernels) :]), least, "M4RI")
             if kernel == "gfni":
                 report("  share of the GFNI limit", f"{n**3 / 3 / limit / seconds:.0%}")

@@ -55,6 +55,8 @@ def exact_peers(H, logicals):
 
 
 def published(rng):
+    from qldpc.codes import ClassicalCode
+
     cases = {
         "Golay [24, 12]": (8, extended_residue_code(23), {}),
         "quadratic residue [48, 24]": (12, extended_residue_code(47), {}),
@@ -84,6 +86,9 @@ def published(rng):
             report(name, f"{expected} proved in {ours:.2g} s; no peer finished in {PEER_SECONDS} s")
         else:
             report_ratio(f"{name}, {expected} proved", ours, fastest[0], 10, fastest[1])
+        if not options:
+            whole = timed(lambda H=H: ClassicalCode(H).get_distance_exact(), 3)[0]
+            report_ratio("  from the checks alone", ours, whole, 10, "qldpc")
 
 
 def until_found(search, weight, *arguments):

@@ -19,7 +19,7 @@ from scipy.optimize import LinearConstraint, milp
 import mod2vqls as mv
 from mod2vqls.gf2.light import symmetry
 from mod2vqls.inputs.matrices import matrix_of
-from mod2vqls.methods.classical.light import bounds, distance, passes, provers, schedule
+from mod2vqls.methods.classical.light import bounds, distance, lightest, passes, provers, schedule
 
 PROVERS = [None, provers.ClusterProof, provers.CombinationProof]
 
@@ -65,6 +65,7 @@ def only(prover):
     with pytest.MonkeyPatch.context() as patch:
         if prover is not None:
             patch.setattr(schedule, "steps", alone)
+            patch.setattr(lightest, "_at_a_glance", lambda *_: None)
             patch.setattr(passes, "_FIRST_NODES", 2)
             patch.setattr(passes, "_LOCAL_NODES", 4)
             patch.setattr(distance, "_SYMMETRY_FROM", 1e7)
@@ -149,6 +150,17 @@ def test_codes_that_are_almost_symmetric(seed, flaw):
     marks = {"observables": (rng.random((1, 2 * size)) < 0.15).astype(np.uint8)}
     order = rng.permutation(2 * size) if seed % 2 else slice(None)
     check_distance(H[:, order], provers.ClusterProof, **marks if flaw == "observables" else {})
+
+
+@pytest.mark.parametrize("columns", [slice(None), slice(1, None), [*range(23), 0]])
+def test_weights_step_by_four_only_in_a_doubly_even_code(columns):
+    """The Golay code, and two that a column keeps from being doubly even."""
+    H = mv.kernel(extended_residue_code(23)[:, columns])
+    basis = mv.kernel(H)
+    least = times(every_vector(len(basis))[1:], basis).sum(axis=1).min()
+    with only(provers.CombinationProof), pytest.MonkeyPatch.context() as patch:
+        patch.setattr(passes, "_LOCAL_NODES", 1000)
+        assert mv.distance(H, seed=0).lower_bound == least
 
 
 @pytest.mark.parametrize("prover", PROVERS[1:])

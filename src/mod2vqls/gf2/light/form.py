@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mod2vqls.gf2.bits import ONE, pack, unpack, word_count
+from mod2vqls.gf2.bits import ONE, identity, pack, unpack, word_count
 from mod2vqls.gf2.dense.elimination import eliminate
 from mod2vqls.gf2.matrix import Dense, Matrix
 from mod2vqls.gf2.simd import popcount, trailing_zeros
@@ -41,6 +41,15 @@ class Form(NamedTuple):
         own = np.vstack([by_position[self.free], np.zeros((1, by_position.shape[1]), np.uint64)])
         bound = Dense(self.rows, len(self.bound)).times(by_position[self.bound])
         return Form(np.hstack([self.rows, own ^ bound]), self.free, self.bound)
+
+    def is_doubly_even(self) -> bool:
+        """For a kernel without tags: whether its basis has weights that 4 divides, and overlaps
+        evenly, so that 4 divides every weight.
+        """
+        bound = Dense(self.rows[:-1], len(self.bound))
+        if (bound.row_weights % 4 != 3).any():
+            return False
+        return np.array_equal(bound.times(bound.transposed().words), identity(len(self.free)))
 
     def keeps_parity(self, marked: Bits) -> bool:
         """Whether all its vectors have equally many marked ones, modulo 2."""

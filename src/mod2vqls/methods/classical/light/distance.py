@@ -82,6 +82,7 @@ class _Code:
         zero, order = np.zeros(checks.rows, np.uint8), budget.rng.permutation(checks.cols)
         if self._fits and (form := solutions_of(checks, zero, order)):
             bounds.use_parity(form)
+            bounds.step = 4 if form.is_doubly_even() else bounds.step
             form = form if self._tags is None else form.tagged(self._tags)
             finders.append(InformationSets(form, weights, bounds, budget, nonzero=True))
             provers.append(CombinationProof(form, weights, bounds, budget, executor, nonzero=True))

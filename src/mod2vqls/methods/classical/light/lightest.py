@@ -13,6 +13,7 @@ import numpy as np
 from mod2vqls.gf2.decoding.graph import Model
 from mod2vqls.gf2.light.clusters import Clusters
 from mod2vqls.gf2.light.form import solutions_of
+from mod2vqls.gf2.light.trees import WHOLE, Task
 from mod2vqls.gf2.matrix import Matrix, Sparse
 from mod2vqls.inputs.weights import weight_of
 from mod2vqls.methods.classical.factorize import factorize
@@ -26,6 +27,7 @@ from mod2vqls.support.progress import Reporter
 from mod2vqls.support.types import Bits, Floats, Indices
 
 _SETTING_UP = 2e5
+_GLANCE_NODES = 20_000
 
 
 def search(
@@ -43,6 +45,8 @@ def search(
     floor, left = weight_of(start, weights), b ^ matrix.image(start)
     parts: list[_Part] | None = None
     with budget.running():
+        if (x := _at_a_glance(matrix, left, np.abs(weights))) is not None:
+            return _checked(matrix, b, weights, start ^ x, 0, budget)
         model = Model(matrix.sparse(), 0)
         priors = model.priors(weights[None])
         nodes = np.flatnonzero(priors.weights[0] < np.inf)
@@ -62,10 +66,33 @@ def search(
         return budget.optimum(None, math.inf, floor)
     for part in parts:
         start[part.columns] ^= part.bounds.x
-    if not np.array_equal(matrix.image(start), b):
+    return _checked(matrix, b, weights, start, sum(part.bounds.gap for part in parts), budget)
+
+
+def _at_a_glance(matrix: Matrix, b: Bits, weights: Floats) -> Bits | None:
+    """The lightest solution, if a few small passes prove one: most syndromes need no more."""
+    if not (
+        b.any()
+        and is_sparse(matrix)
+        and 0 < weights.min(initial=np.inf) <= weights.max(initial=0) < np.inf
+    ):
+        return None
+    clusters, nodes = Clusters(matrix.sparse(), b, weights), _GLANCE_NODES
+    for limit in clusters.first_bound + weights.mean() * np.arange(1, 5):
+        rest, found, visited = clusters.search(Task(0, WHOLE, (len(b),), limit, nodes))
+        if rest is not None or found is not None:
+            return found if rest is None else None
+        nodes -= visited
+    return None
+
+
+def _checked(
+    matrix: Matrix, b: Bits, weights: Floats, x: Bits, gap: float, budget: Budget
+) -> Optimum:
+    if not np.array_equal(matrix.image(x), b):
         raise RuntimeError("a computed solution failed its check")
-    weight = weight_of(start, weights)
-    return budget.optimum(start, weight, lower_bound(weight, sum(p.bounds.gap for p in parts)))
+    weight = weight_of(x, weights)
+    return budget.optimum(x, weight, lower_bound(weight, gap))
 
 
 def _refuted(matrix: Matrix, b: Bits, weights: Floats, y: Bits, budget: Budget) -> Optimum:

@@ -70,7 +70,7 @@ def _steps(
         if (exhaustive := _transform(matrix, b, weights, factors, bounds, budget)) is not None:
             provers.append(exhaustive)
             budget.prove |= exhaustive.cost() < 0.8 * budget.effort_left
-    if factors is not None and (form_fits(factors.rank, matrix.rows) or not finders):
+    if factors is not None and (not finders or _worth_a_form(factors.rank, matrix.rows, budget)):
 
         def lift(violated: Bits) -> Bits:
             return factors.solve_one(b ^ violated)
@@ -92,6 +92,11 @@ def _factors(matrix: Matrix, budget: Budget, *, optional: bool) -> Factors | Non
     with suppress(InputError):
         return factorize(matrix, advice, most_seconds=seconds, progress=budget.progress)
     return None
+
+
+def _worth_a_form(rank: int, rows: int, budget: Budget) -> bool:
+    """Beside an annealer, making it may take a fifth of what is left."""
+    return form_fits(rank, rows) and rank * rows * (2 + rank / 1000) < budget.effort_left / 5
 
 
 def _transform(
