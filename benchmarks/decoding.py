@@ -60,7 +60,7 @@ def compare(rng, name, system, shots, rivals):
         measured = f"{failures} failed ({low:.0f} to {high:.0f}), {invalid.sum()} unsolved"
         measured += f", weight {weights[~invalid].mean():.3f}, {1e6 * scores[label].seconds:.3g} us"
         if label in EFFORTS:
-            singly = [timed(partial(decoders[label], s))[0] for s in syndromes[:50]]
+            singly = [timed(partial(decoders[label], s))[0] for s in syndromes[:20]]
             measured += f"; one shot alone {1e3 * np.median(singly):.2g} ms"
         report(f"  {label}", measured)
     return scores
@@ -124,8 +124,8 @@ PROBLEMS = {
     "gross": lambda rng: judge(compare(rng, "gross", peers.gross(0.04), 20_000, PEERS)),
     "bicycle_72": partial(circuit, name="bicycle_72", shots=2000),
     "colour_5": partial(circuit, name="colour_5", shots=8000, speeds=(1, 1, 1)),
-    "bicycle_144": partial(circuit, name="bicycle_144", shots=200),
-    "whole": partial(circuit, name="bicycle_72", shots=200, speeds=(1, 1, 1), whole=True),
+    "bicycle_144": partial(circuit, name="bicycle_144", shots=160),
+    "whole": partial(circuit, name="bicycle_72", shots=12, speeds=(1, 1, 1), whole=True),
     "surface": surface,
     "wifi": classical,
 }

@@ -5,8 +5,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from mod2vqls.gf2.bits import ONE, word_count
+from mod2vqls.gf2.decoding.batch import Batch
 from mod2vqls.gf2.decoding.graph import Priors
-from mod2vqls.gf2.decoding.relay import Batch
 from mod2vqls.gf2.matrix import Sparse
 from mod2vqls.gf2.simd import trailing_zeros
 from mod2vqls.support.jit import in_place

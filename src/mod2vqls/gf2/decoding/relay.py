@@ -1,4 +1,10 @@
-"""Take a batch of syndromes through their legs. A lane takes the next shot as soon as one ends."""
+"""Take a batch of syndromes through their legs, with no lane idle.
+
+A leg starts from the last one's beliefs, but every fifth from the priors, as the others tend to
+stay near one answer. So a shot's legs form independent *chains*. A lane that ends a shot takes the
+next. Once there is none, it runs a later chain of a shot in hand, ahead of need. Legs are counted
+in their own order, so that changes no answer.
+"""
 
 from collections.abc import Iterator
 from typing import Any, NamedTuple
@@ -7,9 +13,10 @@ import numpy as np
 
 from mod2vqls.gf2 import lanes
 from mod2vqls.gf2.bits import ONE, word_count
+from mod2vqls.gf2.decoding.batch import HANDED, LEGS, Batch, Effort, count_leg
 from mod2vqls.gf2.decoding.graph import Graph, Priors
 from mod2vqls.gf2.decoding.messages import decide, exchange, remember
-from mod2vqls.gf2.decoding.splice import Scratch, scratch_for, splice
+from mod2vqls.gf2.decoding.splice import Scratch, scratch_for
 from mod2vqls.gf2.draws import STRIDE, mixed
 from mod2vqls.gf2.simd import trailing_zeros
 from mod2vqls.support.jit import in_place, inlined
@@ -17,45 +24,11 @@ from mod2vqls.support.types import Indices, Words
 
 _EDGES_A_CALL = 10_000_000
 """Some hundredths of a second, after which Python can see Ctrl-C."""
+_CHAIN = 5
 
-_COLD_EVERY = 5
-"""Every so many legs one starts from the priors, as the others tend to stay near one answer."""
-
-_SHOT, _LEG, _STEP, _FOUND, _RETURNS = range(5)
+_SHOT, _LEG, _UNCOUNTED, _END, _DUE = range(5)
 _KEY, _OLD_LEG, _OLD_SHOT = range(3)
 _TAKEN, _BUSY, _ITERATIONS = range(3)
-
-
-class Effort(NamedTuple):
-    solutions: int
-    """A shot ends when its legs have found so many,"""
-    returns: int
-    """or have come back so often to the weight of its lightest,"""
-    legs: int
-    """or when it has had so many legs"""
-    steps: int
-    """of at most so many iterations."""
-    doubt: int
-    """Each leg that did not come back asks for so many more returns."""
-
-
-class Batch(NamedTuple):
-    syndromes: Words
-    """Packed, a row a shot, with the flipped columns' share taken out."""
-    offsets: Indices
-    """Added to a shot's leg numbers, for a different course on the same syndrome."""
-    answers: Words
-    """Packed nodes, a row a shot, zero at first."""
-    solved: Any
-    beliefs: Any
-    """If it has rows, it receives each shot's last beliefs."""
-
-
-def empty_batch(syndromes: Words, nodes: int, *, with_beliefs: bool = False) -> Batch:
-    shots = len(syndromes)
-    answers = np.zeros((shots, word_count(nodes)), np.uint64)
-    beliefs = np.zeros((shots * with_beliefs, nodes), np.int16)
-    return Batch(syndromes, np.zeros(shots, np.int64), answers, np.zeros(shots, np.bool_), beliefs)
 
 
 class _State(NamedTuple):
@@ -64,43 +37,44 @@ class _State(NamedTuple):
     messages: Any
     levels: Any
     flags: Any
-    """`_KEY` seeds a leg's strengths. The other two are 0 in a lane whose leg or shot is new."""
+    """`_KEY` seeds a leg's strengths. The other two are 0 in a lane whose leg or chain is new."""
     syndromes: Any
     """For each check, a bit for each lane."""
     sums: Any
     ones: Any
-    candidate: Words
-    progress: Indices
-    """A row for each lane: `_SHOT` to `_RETURNS`."""
+    candidates: Words
+    solves: Any
+    """These two hold what each leg of each lane's chain ended on."""
+    chains: Indices
+    """A row for each lane: its shot; the leg that it runs, the first not yet counted, and the first
+    past its chain; and the iteration at which its leg gives up."""
     counters: Indices
     """`_TAKEN` to `_ITERATIONS`; `_BUSY` has a bit for each lane."""
 
 
 def relay(
     graph: Graph, priors: Priors, batch: Batch, shots: Indices, effort: Effort, width: int
-) -> Iterator[tuple[int, int]]:
-    """Decode those shots of the batch. Yields, every so often, how many it has begun and its
-    iterations so far.
-    """
+) -> Iterator[int]:
+    """Decode those shots of the batch. Yields its iterations so far, every so often."""
     nodes, rows, edges = len(graph.salts), len(graph.row_starts) - 1, len(graph.row_nodes)
-    own = nodes if len(priors.levels) > 1 else 0
     state = _State(
         lanes.zeros(nodes, width),
         lanes.zeros(nodes, width),
         lanes.zeros(edges, width),
-        lanes.zeros(own, width),
+        lanes.zeros(nodes if len(priors.levels) > 1 else 0, width),
         lanes.zeros(3, width),
         np.zeros(rows, np.int64),
         np.zeros(rows, np.int64),
         np.zeros(nodes + 1, np.int64),
-        np.zeros(word_count(nodes), np.uint64),
+        np.zeros((width, _CHAIN, word_count(nodes)), np.uint64),
+        np.zeros((width, _CHAIN), np.bool_),
         np.zeros((width, 5), np.int64),
         np.zeros(3, np.int64),
     )
     scratch, steps = scratch_for(graph), 1 + _EDGES_A_CALL // (edges + rows + 100)
     while state.counters[_BUSY] or state.counters[_TAKEN] < len(shots):
         _advance((0,) * width, graph, priors, batch, shots, effort, state, scratch, steps)
-        yield int(state.counters[_TAKEN]), int(state.counters[_ITERATIONS])
+        yield int(state.counters[_ITERATIONS])
 
 
 @in_place
@@ -115,70 +89,108 @@ def _advance(
     scratch: Scratch,
     steps: int,
 ) -> None:
-    zero, counters, progress = lanes.zero_like(width), state.counters, state.progress
-    levels, candidate, flags = priors.levels[0], state.candidate, state.flags
+    zero, counters, chains, flags = (
+        lanes.zero_like(width),
+        state.counters,
+        state.chains,
+        state.flags,
+    )
+    beliefs, syndromes = state.beliefs, state.syndromes
     for _ in range(steps):
         for lane in range(len(width)):
-            if not counters[_BUSY] >> lane & 1 and counters[_TAKEN] < len(shots):
-                _refill(lane, priors, batch, shots, state)
-        busy = counters[_BUSY]
-        if not busy:
+            if not counters[_BUSY] >> lane & 1:
+                _refill(lane, priors, batch, shots, effort, state)
+        if not counters[_BUSY]:
             return
-        keys = lanes.load(zero, flags, _KEY)
-        old_leg, old_shot = lanes.load(zero, flags, _OLD_LEG), lanes.load(zero, flags, _OLD_SHOT)
-        remember(
-            graph.salts, levels, state.levels, state.beliefs, state.biases, keys, old_leg, old_shot
-        )
-        exchange(graph, state.syndromes, state.beliefs, state.messages, old_leg)
-        count, violated = decide(
-            zero, graph, state.syndromes, state.beliefs, state.ones, state.sums
-        )
+        keys, old_leg = lanes.load(zero, flags, _KEY), lanes.load(zero, flags, _OLD_LEG)
+        old_shot, shared = lanes.load(zero, flags, _OLD_SHOT), priors.levels[0]
+        remember(graph.salts, shared, state.levels, beliefs, state.biases, keys, old_leg, old_shot)
+        exchange(graph, syndromes, beliefs, state.messages, old_leg)
+        count, violated = decide(zero, graph, syndromes, beliefs, state.ones, state.sums)
         lanes.store(flags, _OLD_LEG, lanes.splat(zero, -1))
         lanes.store(flags, _OLD_SHOT, lanes.splat(zero, -1))
         counters[_ITERATIONS] += 1
         for lane in range(len(width)):
-            progress[lane, _STEP] += 1
-            converged = not violated >> lane & 1
-            if not busy >> lane & 1 or not (converged or progress[lane, _STEP] >= effort.steps):
+            if not counters[_BUSY] >> lane & 1:
                 continue
-            shot = progress[lane, _SHOT]
-            if converged:
-                weights = priors.weights[shot if len(priors.weights) > 1 else 0]
-                if _extract(lane, state.ones, count, weights, candidate):
-                    if progress[lane, _FOUND]:
-                        verdict = splice(graph, weights, batch.answers[shot], candidate, scratch)
-                        progress[lane, _RETURNS] += verdict == 0
-                        progress[lane, _RETURNS] *= verdict <= 0
-                    else:
-                        for word in range(len(candidate)):
-                            batch.answers[shot, word] = candidate[word]
-                    progress[lane, _FOUND] += 1
-            _end_leg(lane, shot, batch, effort, state)
+            shot, leg, converged = chains[lane, _SHOT], chains[lane, _LEG], not violated >> lane & 1
+            weights = priors.weights[shot if len(priors.weights) > 1 else 0]
+            if leg < chains[lane, _END] and (
+                converged or counters[_ITERATIONS] >= chains[lane, _DUE]
+            ):
+                candidate = state.candidates[lane, leg % _CHAIN]
+                solves = converged and _extract(lane, state.ones, count, weights, candidate)
+                state.solves[lane, leg % _CHAIN] = solves
+                for j in range(len(beliefs) if len(batch.beliefs) else 0):
+                    batch.beliefs[shot, j] = beliefs[j, lane]
+                _begin_leg(lane, leg + 1, batch, effort, state)
+            while batch.tallies[shot, LEGS] == chains[lane, _UNCOUNTED] < chains[lane, _LEG]:
+                slot = chains[lane, _UNCOUNTED] % _CHAIN
+                chains[lane, _UNCOUNTED] += 1
+                solves, candidate = state.solves[lane, slot], state.candidates[lane, slot]
+                if count_leg(graph, weights, batch, shot, solves, candidate, effort, scratch):
+                    for other in range(len(width)):
+                        counters[_BUSY] &= ~((chains[other, _SHOT] == shot) << other)
+                    break
+                if chains[lane, _UNCOUNTED] == chains[lane, _END]:
+                    _next_chain(lane, batch, effort, state)
 
 
 @inlined
-def _refill(lane: int, priors: Priors, batch: Batch, shots: Indices, state: _State) -> None:
-    """Put the next shot whose syndrome is not empty in the lane."""
-    counters, syndromes, bit = state.counters, state.syndromes, 1 << lane
-    for i in range(len(syndromes)):
-        syndromes[i] &= ~bit
-    while counters[_TAKEN] < len(shots) and not counters[_BUSY] & bit:
-        shot = shots[counters[_TAKEN]]
+def _refill(
+    lane: int, priors: Priors, batch: Batch, shots: Indices, effort: Effort, state: _State
+) -> None:
+    """Take the next shot that has a syndrome, or else help the one with fewest legs ahead."""
+    counters, syndromes, shot, fewest = state.counters, state.syndromes, -1, effort.legs
+    while counters[_TAKEN] < len(shots) and shot < 0:
+        taken, fired = shots[counters[_TAKEN]], np.uint64(0)
         counters[_TAKEN] += 1
         for word in range(batch.syndromes.shape[1]):
-            fired = batch.syndromes[shot, word]
-            while fired:
-                syndromes[64 * word + trailing_zeros(fired)] |= bit
-                counters[_BUSY] |= bit
-                fired &= fired - ONE
-        batch.solved[shot] = not counters[_BUSY] & bit
-        for field in range(5):
-            state.progress[lane, field] = 0
-        state.progress[lane, _SHOT] = shot
+            fired |= batch.syndromes[taken, word]
+        shot, batch.solved[taken] = taken if fired else -1, not fired
+    for other in range(len(state.chains) if shot < 0 else 0):
+        tally = batch.tallies[state.chains[other, _SHOT]]
+        if (
+            counters[_BUSY] >> other & 1
+            and tally[HANDED] < effort.legs
+            and tally[HANDED] - tally[LEGS] < fewest
+        ):
+            shot, fewest = state.chains[other, _SHOT], tally[HANDED] - tally[LEGS]
+    if shot < 0:
+        return
+    for i in range(len(syndromes)):
+        syndromes[i] &= ~(1 << lane)
+    for word in range(batch.syndromes.shape[1]):
+        fired = batch.syndromes[shot, word]
+        while fired:
+            syndromes[64 * word + trailing_zeros(fired)] |= 1 << lane
+            fired &= fired - ONE
     for j in range(len(state.levels)):
-        state.levels[j, lane] = priors.levels[state.progress[lane, _SHOT], j]
-    for row in range(3):
-        state.flags[row, lane] = 0
+        state.levels[j, lane] = priors.levels[shot, j]
+    state.chains[lane, _SHOT] = shot
+    counters[_BUSY] |= 1 << lane
+    _next_chain(lane, batch, effort, state)
+
+
+@inlined
+def _next_chain(lane: int, batch: Batch, effort: Effort, state: _State) -> None:
+    """Go on with the shot's first chain that no lane has, if there is one."""
+    tally = batch.tallies[state.chains[lane, _SHOT]]
+    if tally[HANDED] >= effort.legs:
+        state.counters[_BUSY] &= ~(1 << lane)
+        return
+    first = int(tally[HANDED])
+    tally[HANDED] = state.chains[lane, _END] = min(first + _CHAIN, effort.legs)
+    state.chains[lane, _UNCOUNTED], state.flags[_OLD_SHOT, lane] = first, 0
+    _begin_leg(lane, first, batch, effort, state)
+
+
+@inlined
+def _begin_leg(lane: int, leg: Any, batch: Batch, effort: Effort, state: _State) -> None:
+    key = mixed(STRIDE * np.uint64(leg + batch.offsets[state.chains[lane, _SHOT]])) | ONE
+    state.flags[_KEY, lane], state.flags[_OLD_LEG, lane] = key * np.uint64(leg > 0), 0
+    state.chains[lane, _LEG] = leg
+    state.chains[lane, _DUE] = state.counters[_ITERATIONS] + effort.steps
 
 
 @inlined
@@ -186,32 +198,9 @@ def _extract(lane: int, ones: Any, count: int, weights: Any, candidate: Words) -
     """Pack the lane's decision. Returns whether it keeps off the barred nodes."""
     for word in range(len(candidate)):
         candidate[word] = 0
-    for k in range(count):
-        if ones[k] >> (32 + lane) & 1:
-            node = np.int64(np.uint32(ones[k]))
-            if weights[node] == np.inf:
-                return False
-            candidate[node >> 6] |= ONE << np.uint64(node & 63)
-    return True
-
-
-@inlined
-def _end_leg(lane: int, shot: int, batch: Batch, effort: Effort, state: _State) -> None:
-    progress = state.progress
-    progress[lane, _LEG] += 1
-    progress[lane, _STEP] = 0
-    leg = progress[lane, _LEG]
-    state.flags[_KEY, lane] = mixed(STRIDE * np.uint64(leg + batch.offsets[shot])) | ONE
-    state.flags[_OLD_LEG, lane] = 0
-    if leg % _COLD_EVERY == 0:
-        state.flags[_OLD_SHOT, lane] = 0
-    misses = leg - 1 - progress[lane, _RETURNS]
-    if (
-        progress[lane, _FOUND] >= effort.solutions
-        or progress[lane, _RETURNS] >= effort.returns + effort.doubt * misses
-        or progress[lane, _LEG] >= effort.legs
-    ):
-        batch.solved[shot] = progress[lane, _FOUND] > 0
-        state.counters[_BUSY] &= ~(1 << lane)
-        for j in range(len(state.beliefs) if len(batch.beliefs) else 0):
-            batch.beliefs[shot, j] = state.beliefs[j, lane]
+    barred = np.uint64(0)
+    for k in range(np.uint64(count)):
+        node, bit = np.uint64(np.uint32(ones[k])), np.uint64(ones[k] >> (32 + lane) & 1)
+        candidate[node >> np.uint64(6)] |= bit << (node & np.uint64(63))
+        barred |= bit & np.uint64(weights[node] == np.inf)
+    return not barred

@@ -9,8 +9,9 @@ import numpy as np
 from mod2vqls.gf2 import lanes
 from mod2vqls.gf2.bits import pack, unpack
 from mod2vqls.gf2.decoding.answers import Answers, check_answers
+from mod2vqls.gf2.decoding.batch import Batch, Effort, empty_batch
 from mod2vqls.gf2.decoding.graph import Model, Priors
-from mod2vqls.gf2.decoding.relay import Batch, Effort, empty_batch, relay
+from mod2vqls.gf2.decoding.relay import relay
 from mod2vqls.gf2.light.form import solutions_of
 from mod2vqls.gf2.light.stern import Walk
 from mod2vqls.gf2.matrix import Matrix
@@ -21,9 +22,9 @@ from mod2vqls.support.machine import allowed_threads
 from mod2vqls.support.types import Bits, Floats, Indices, Words
 
 EFFORTS = {
-    "fast": Effort(solutions=6, returns=1, legs=120, steps=20, doubt=1),
-    "balanced": Effort(solutions=10, returns=2, legs=300, steps=25, doubt=1),
-    "thorough": Effort(solutions=64, returns=18, legs=600, steps=25, doubt=0),
+    "fast": Effort(solutions=6, returns=1, legs=120, patience=12, doubt=1, steps=20),
+    "balanced": Effort(solutions=11, returns=2, legs=300, patience=25, doubt=1, steps=25),
+    "thorough": Effort(solutions=64, returns=16, legs=600, patience=300, doubt=0, steps=25),
 }
 
 _WORTH_A_THREAD = 200_000

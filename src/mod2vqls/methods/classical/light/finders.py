@@ -7,8 +7,9 @@ from functools import cached_property, partial
 import numpy as np
 
 from mod2vqls.gf2.bits import pack, unpack
+from mod2vqls.gf2.decoding.batch import Effort, empty_batch
 from mod2vqls.gf2.decoding.graph import Model
-from mod2vqls.gf2.decoding.relay import Effort, empty_batch, relay
+from mod2vqls.gf2.decoding.relay import relay
 from mod2vqls.gf2.decoding.splice import scratch_for, splice
 from mod2vqls.gf2.light.annealing import Landscape, Population
 from mod2vqls.gf2.light.form import Form
@@ -79,7 +80,7 @@ class Beliefs:
 
     def work(self) -> float:
         model, priors, budget = self._model, self._priors, self._budget
-        effort = Effort(self._legs, self._legs, self._legs, 30, 0)
+        effort = Effort(self._legs, self._legs, self._legs, self._legs, doubt=0, steps=30)
         streams = budget.streams if self._legs > 4 else 1
         batches = [empty_batch(self._syndromes, model.nodes) for _ in range(streams)]
         for batch in batches:
@@ -87,7 +88,7 @@ class Beliefs:
         runs = [
             relay(model.graph, priors, each, np.arange(_LANES), effort, _LANES) for each in batches
         ]
-        iterations = sum(budget.map(lambda run: max(done for _, done in run), runs))
+        iterations = sum(budget.map(max, runs))
         found = np.vstack([*self._best, *(batch.answers[batch.solved] for batch in batches)])
         if len(found):
             scratch, self._best = scratch_for(model.graph), found[:1]
