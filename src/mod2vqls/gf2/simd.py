@@ -162,10 +162,15 @@ def popcount(_: Any, word: Any) -> Any:
 
 
 @instruction
-def in_order(_: Any, value: Any) -> Any:
-    """The value, from an empty instruction that the compiler keeps in its place."""
+def rotated(_: Any, word: Any, places: Any) -> Any:
+    """Downwards. An empty instruction follows, which keeps the compiler from moving the rotation,
+    and from turning it and a mask into a copy, a shift and a mask.
+    """
 
-    def emit(builder: Any, word: Any) -> Any:
-        return builder.asm(ir.FunctionType(WORD, [WORD]), "", "=r,0", [word], True)
+    def emit(builder: Any, value: Any, by: Any) -> Any:
+        kind = ir.FunctionType(WORD, [WORD] * 3)
+        rotate = get_or_insert_function(builder.module, kind, "llvm.fshr.i64")
+        turned = builder.call(rotate, [value, value, by])
+        return builder.asm(ir.FunctionType(WORD, [WORD]), "", "=r,0", [turned], True)
 
-    return types.int64(types.int64), emitter(emit)
+    return types.int64(types.int64, types.int64), emitter(emit)

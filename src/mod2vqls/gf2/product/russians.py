@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from mod2vqls.gf2.simd import in_order, load_word, store, xor_from, zeros4, zeros8
+from mod2vqls.gf2.simd import load_word, rotated, store, trailing_zeros, xor_from, zeros4, zeros8
 from mod2vqls.support.jit import compiled, inlined
 
 _SUMS_BYTES = 1 << 17
@@ -116,11 +116,9 @@ def _tabulate(
 
 @inlined
 def _looked_up(total: Any, line: int, count: int, table: int, word: Any) -> Any:
-    shift = 0
+    shift = -trailing_zeros(np.uint64(line))
     for t in range(count):
         bits = 64 // count + (t < 64 % count)
-        offset = line * (word >> shift & ((1 << bits) - 1))
-        # With tables of unequal sizes LLVM works out all offsets first, and runs out of registers.
-        total = xor_from(total, table + (in_order(offset) if 64 % count else offset))
+        total = xor_from(total, table + (rotated(word, shift) & (line << bits) - line))
         table, shift = table + (line << bits), shift + bits
     return total
