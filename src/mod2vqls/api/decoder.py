@@ -123,8 +123,6 @@ class Decoder:
         `probabilities` replaces the decoder's own: one row for the call, or a row for each shot.
         """
         batch, single = as_batch(syndromes, self._matrix.rows, "syndromes")
-        what = f"holding {batch.rows:,} answers of {self._matrix.cols:,} bits"
-        check_memory(batch.rows * self._matrix.cols, what, "decode fewer at a time, or use predict")
         out = self._answers(batch, probabilities, self._matrix.cols)
         return Decoded(*(field[0] for field in out) if single else out)
 
@@ -139,6 +137,10 @@ class Decoder:
 
     def _answers(self, batch: Matrix, probabilities: object, cols: int) -> Answers:
         shots, threads = batch.rows, usable_threads(self._threads)
+        advice = "decode fewer at a time" + ", or use predict" * bool(cols)
+        check_memory(
+            shots * (cols + self._observables.rows + 9), f"holding {shots:,} answers", advice
+        )
         x, observables = (np.zeros((shots, k), np.uint8) for k in (cols, self._observables.rows))
         out = Answers(x, np.zeros(shots, np.bool_), np.zeros(shots), observables)
         for part, weights in self._parts(shots, probabilities):

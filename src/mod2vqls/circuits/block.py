@@ -8,11 +8,13 @@ import numpy as np
 
 from mod2vqls.errors import InputError
 from mod2vqls.gf2.matrix import Dense, Matrix
+from mod2vqls.support.machine import check_memory
 
 if TYPE_CHECKING:
     from qiskit import QuantumCircuit
 
 _MOST_GATES = 5_000_000
+_BYTES_A_WIRE = 1000
 
 
 def check_buildable(gates: int) -> None:
@@ -24,6 +26,10 @@ def check_buildable(gates: int) -> None:
 
 def blank_circuit(quantum: dict[str, int], classical: dict[str, int]) -> QuantumCircuit:
     """A circuit with registers of these sizes. Empty ones, which break exports, are left out."""
+    wires = sum(quantum.values()) + sum(classical.values())
+    check_memory(
+        _BYTES_A_WIRE * wires, f"a circuit of {wires:,} qubits and bits", "use a smaller one"
+    )
     from qiskit import ClassicalRegister, QuantumCircuit, QuantumRegister
 
     return QuantumCircuit(

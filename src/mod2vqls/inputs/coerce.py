@@ -14,6 +14,7 @@ from numpy.typing import NDArray
 from mod2vqls.errors import InputError
 from mod2vqls.inputs.qec.model import model_of
 from mod2vqls.inputs.qec.paulis import is_pauli, pauli_row, spelled_paulis
+from mod2vqls.support.machine import check_memory
 from mod2vqls.support.types import Bits
 
 _Place: TypeAlias = Callable[[int], str]
@@ -145,6 +146,7 @@ def _dense_parities(array: NDArray[Any], name: str) -> Bits:
     def place(flat: int) -> str:
         return f"{name}[{', '.join(map(str, np.unravel_index(flat, array.shape)))}]"
 
+    check_memory(array.size, f"a copy of {name}", "give it as a sparse matrix")
     return _parities(array, name, place)
 
 
@@ -212,6 +214,7 @@ def _sparse_matrix(value: Any, name: str) -> Any:
 
     if value.ndim != 2:
         raise InputError(f"{name} must have two dimensions, but its shape is {value.shape}")
+    check_memory(12 * value.shape[0], f"{name}, of {value.shape[0]:,} rows,", "drop its empty rows")
     try:
         if value.format in ("csr", "csc", "bsr"):
             # SciPy's check skips this when the last pointer is not positive, and then crashes.

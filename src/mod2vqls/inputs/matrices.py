@@ -5,7 +5,7 @@ import numpy as np
 from mod2vqls.errors import InputError
 from mod2vqls.gf2.matrix import Dense, Matrix, Sparse
 from mod2vqls.inputs.coerce import CheckedSystem, as_matrix, as_vector
-from mod2vqls.support.machine import usable_threads
+from mod2vqls.support.machine import check_memory, usable_threads
 from mod2vqls.support.types import Bits
 
 
@@ -17,12 +17,15 @@ def matrix_of(A: object, threads: int | None = None, *, name: str = "A") -> Matr
         A = A.A
     # Packing reads only each byte's parity, so these arrays need no pass of their own.
     if type(A) is np.ndarray and A.ndim == 2 and A.dtype in (np.uint8, np.int8, np.bool_):
+        check_memory(A.size / 8 + 8 * len(A), f"packing {name}", "give it as a sparse matrix")
         return Dense.from_bytes(A.view(np.uint8), usable_threads(threads))
     checked = as_matrix(A, name)
     if isinstance(checked, np.ndarray):
         return matrix_of(np.asarray(checked), threads)
     if max(checked.shape) >= 2**31 - 1:
         raise InputError(f"{name} has shape {checked.shape}, but each side must be below 2^31 - 1")
+    what = f"working with {name}, of shape {checked.shape},"
+    check_memory(16 * sum(checked.shape), what, "drop its empty rows and columns")
     return Sparse(checked.indptr, checked.indices, checked.shape[1])
 
 

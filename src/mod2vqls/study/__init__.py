@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Iterable
+from dataclasses import replace
 from pathlib import Path
 from typing import TypeVar
 
@@ -11,6 +12,7 @@ from mod2vqls.study import lightest, noise, paper, scaling
 from mod2vqls.study.folder import REPORT, open_folder
 from mod2vqls.study.runs import Settings
 from mod2vqls.support.files import atomic_write
+from mod2vqls.support.machine import check_memory
 from mod2vqls.support.parallel import AnyExecutor, Workers
 from mod2vqls.support.progress import Progress, Reporter
 from mod2vqls.support.types import Seed
@@ -18,6 +20,7 @@ from mod2vqls.support.types import Seed
 __all__ = ["run"]
 
 _T = TypeVar("_T")
+_BYTES_A_RUN = 1500
 _STUDIES = {
     "paper": paper.STUDY,
     "scaling": scaling.STUDY,
@@ -72,6 +75,8 @@ def run(
         shots=None if shots is None else check_integer("shots", shots),
         backend=backend,
     )
+    runs = settings.repeats * len(study.cases(replace(settings, repeats=1)))
+    check_memory(_BYTES_A_RUN * runs, f"a study of {runs:,} runs", "ask for fewer repeats")
     cases = study.cases(settings)
     with open_folder(out, settings.manifest(), study.pictures) as folder:
         done = {row.case for row in folder.rows}

@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 import scipy.sparse as sp
 
+from mod2vqls.support.machine import check_memory
 from mod2vqls.support.types import Bits
 
 _COLUMNS_AT_ONCE = 10_000
@@ -12,11 +13,13 @@ _COLUMNS_AT_ONCE = 10_000
 
 def dense(rng: np.random.Generator, rows: int, cols: int) -> tuple[Bits, Bits]:
     """The paper's systems: A and x uniformly random. Returns A and x."""
+    check_memory(2 * rows * cols, f"a dense {rows:,} x {cols:,} system", "choose smaller sizes")
     return rng.integers(2, size=(rows, cols), dtype=np.uint8), _random_bits(rng, cols)
 
 
 def xorsat(rng: np.random.Generator, rows: int, cols: int) -> tuple[Any, Bits]:
     """Planted 3-XORSAT: three distinct unknowns in each equation. Returns A and x."""
+    check_memory(200 * cols, f"a system of {cols:,} unknowns", "choose smaller sizes")
     weight = min(3, cols)
     picks = rng.integers(cols, size=(rows, weight))
     while (repeated := (np.diff(np.sort(picks)) == 0).any(axis=1)).any():
@@ -27,6 +30,7 @@ def xorsat(rng: np.random.Generator, rows: int, cols: int) -> tuple[Any, Bits]:
 
 def factoring_like(rng: np.random.Generator, cols: int, excess: int = 100, weight: int = 30) -> Any:
     """Like a sieve's matrix: each column has up to `weight` rows, row i drawn with odds 1/i."""
+    check_memory(30 * weight * cols, f"a matrix of {cols:,} columns", "choose smaller sizes")
     rows = cols - excess
     odds = np.cumsum(1 / np.arange(1, rows + 1))
     indices, weights = [], []

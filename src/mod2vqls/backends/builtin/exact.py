@@ -9,8 +9,6 @@ from mod2vqls.circuits.ansatz import Rotations, bit_odds
 from mod2vqls.circuits.trial import Template
 from mod2vqls.errors import InputError
 from mod2vqls.gf2.dense.chance import SolutionSet
-from mod2vqls.gf2.dense.elimination import working_bytes
-from mod2vqls.support.machine import check_memory
 from mod2vqls.support.types import Floats, Indices
 
 
@@ -22,8 +20,6 @@ class ExactCost:
 
     def __init__(self, template: Template, *, nonzero: bool, any_angles: bool) -> None:
         matrix = template.matrix
-        needed = working_bytes(matrix.rows, matrix.cols)
-        check_memory(needed, "the exact cost", "use shots, or the method adaptive")
         self._ansatz = template.ansatz
         self._solutions = solutions = SolutionSet(matrix, template.b)
         self._without_zero = nonzero and not template.b.any()

@@ -17,7 +17,11 @@ from mod2vqls.circuits.record import Buildable, Circuit, DeviceForm
 from mod2vqls.circuits.trial import Trial
 from mod2vqls.errors import InputError
 from mod2vqls.gf2.bits import pack, word_count
+from mod2vqls.support.machine import check_memory
 from mod2vqls.support.types import Bits, Floats
+
+_BYTES_A_SHOT = 200
+"""Qiskit holds a shot as a string."""
 
 
 class _Sent(NamedTuple):
@@ -43,6 +47,8 @@ class Device:
             )
         if shots > self.traits.most_shots:
             raise InputError(f"{name} runs at most {self.traits.most_shots:,} shots, not {shots:,}")
+        what = f"a reply of {shots:,} shots of {circuit.bits:,} bits"
+        check_memory(shots * (4 * circuit.bits + _BYTES_A_SHOT), what, "ask for fewer shots")
 
     def size(self, circuit: Circuit) -> Size:
         return self._compile(circuit.for_device().circuit)[1]

@@ -7,6 +7,7 @@ import numpy as np
 from mod2vqls.gf2.bits import ONE, word_count
 from mod2vqls.gf2.matrix import Sparse
 from mod2vqls.support.jit import compiled
+from mod2vqls.support.machine import check_memory
 from mod2vqls.support.types import Floats, Indices, Words
 
 LARGEST_MESSAGE = 2600
@@ -45,6 +46,8 @@ class Priors(NamedTuple):
 class Model:
     def __init__(self, matrix: Sparse, seed: int) -> None:
         self.rows, self.cols = matrix.rows, matrix.cols
+        what = f"decoding on {matrix.cols:,} columns and {matrix.nonzeros:,} ones"
+        check_memory(250 * matrix.cols + 100 * matrix.nonzeros, what, "use a smaller model")
         self.by_column = matrix.transposed()
         self._node_of, firsts = alike(self.by_column)
         self.by_node = self.by_column.take(firsts)

@@ -6,10 +6,11 @@ from math import inf, log2
 import numpy as np
 
 from mod2vqls.gf2.bits import pack, unpack
-from mod2vqls.gf2.dense.elimination import eliminate
+from mod2vqls.gf2.dense.elimination import eliminate, working_bytes
 from mod2vqls.gf2.matrix import Matrix
 from mod2vqls.gf2.simd import trailing_zeros
 from mod2vqls.support.jit import compiled
+from mod2vqls.support.machine import check_memory
 from mod2vqls.support.types import Bits, Floats
 
 _MOST_FACTORS = 2**32
@@ -21,6 +22,8 @@ class SolutionSet:
 
     def __init__(self, matrix: Matrix, b: Bits) -> None:
         self._matrix, self._b = matrix, b
+        needed = working_bytes(matrix.rows, matrix.cols)
+        check_memory(needed, "the exact cost", "use shots, or the method adaptive")
         self._echelon = eliminate(matrix)
         self.consistent = self._echelon.is_consistent(b)
         self.rank = self._echelon.rank

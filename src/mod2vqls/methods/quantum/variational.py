@@ -146,6 +146,9 @@ class Variational(QuantumMethod):
         trial = self._first_trial(run)
         run.backend.check(trial, shots or _PAPER_SHOTS)
         if self._optimizer == "sweep":
+            goal.reachable(
+                max(0, goal.matrix.cols - goal.matrix.rows)
+            )  # Only they bound its budget.
             return Plan((goal.matrix.cols + 1) * (1 if goal.count == 1 else 12 * goal.count))
         executions = _LOCAL_EXECUTIONS if self._optimizer == "gradient" else _EXECUTIONS
         size, budget = len(trial.angles), run.max_executions or executions
