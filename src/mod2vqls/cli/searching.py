@@ -7,13 +7,12 @@ import json
 from typing import TYPE_CHECKING, Literal
 
 from mod2vqls.cli.flags.device import device_options
-from mod2vqls.cli.flags.input import read_input
+from mod2vqls.cli.flags.input import read_with_b
 from mod2vqls.cli.output import optimum as printing
-from mod2vqls.cli.output.export import check_circuit_path, export
+from mod2vqls.cli.output.export import check_circuit_path, check_plot_path, export
 from mod2vqls.cli.output.preview import print_preview
 from mod2vqls.cli.output.terminal import note, progress_display
 from mod2vqls.errors import BackendError, InputError
-from mod2vqls.support.figures import PICTURE_SUFFIXES
 
 if TYPE_CHECKING:
     from mod2vqls.optimum import Optimum
@@ -29,12 +28,7 @@ def search(question: Question, args: argparse.Namespace) -> int:
     from mod2vqls.api.searches import Request, lightest_search, nearest_search
 
     _check_files(args)
-    system = read_input(args)
-    if system.b is None:
-        raise InputError(
-            f"the file has no right-hand side: give its {system.A.shape[0]} bits with --rhs, or "
-            "use --augmented if the last column is b"
-        )
+    system = read_with_b(args)
     weights = _weights(question, system, args)
     try:
         with progress_display() as progress:
@@ -63,12 +57,9 @@ def search(question: Question, args: argparse.Namespace) -> int:
 
 
 def _check_files(args: argparse.Namespace) -> None:
-    from mod2vqls.inputs.arguments import check_outputs, check_writable
+    from mod2vqls.inputs.arguments import check_outputs
 
-    if args.plot is not None:
-        if not args.plot.lower().endswith(PICTURE_SUFFIXES):
-            raise InputError(f"--plot must end in .png, .svg or .pdf, not {args.plot!r}")
-        check_writable(args.plot)
+    check_plot_path(args.plot)
     if args.circuit is not None:
         if args.method == "classical":
             raise InputError("the method classical has no circuit for --circuit: see --method")

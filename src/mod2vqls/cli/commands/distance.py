@@ -98,6 +98,8 @@ def _report(
             )
         else:
             print(f"{title}: {'there is none' if side.optimal else 'not found'}")
+    if both.x is not None:
+        print("checked: x satisfies every check (mod 2), and its weight is counted from it")
     if both.x is not None and k is not None:
         d = f"{both.weight:g}" if both.optimal else f"{both.lower_bound:g} to {both.weight:g}"
         print(f"code: [{n}, {k}, {d}]" if dual is None else f"code: [[{n}, {k}, {d}]]")

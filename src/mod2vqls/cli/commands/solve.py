@@ -6,16 +6,15 @@ import argparse
 import json
 from typing import TYPE_CHECKING
 
-from mod2vqls.cli.flags.input import add_input_arguments, read_input
+from mod2vqls.cli.flags.input import add_input_arguments, read_with_b
 from mod2vqls.cli.flags.method import add_method_arguments
 from mod2vqls.cli.flags.workers import add_worker_arguments
 from mod2vqls.cli.output import answers
+from mod2vqls.cli.output.export import check_plot_path
 from mod2vqls.cli.output.preview import print_preview
 from mod2vqls.cli.output.terminal import Exit, note
 from mod2vqls.cli.running import running
 from mod2vqls.cli.words import solve_words
-from mod2vqls.errors import InputError
-from mod2vqls.support.figures import PICTURE_SUFFIXES
 
 if TYPE_CHECKING:
     from mod2vqls.result import Result
@@ -43,19 +42,16 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    from mod2vqls.inputs.arguments import check_outputs, check_writable
+    from mod2vqls.inputs.arguments import check_outputs
 
     if args.words:
         return solve_words(args)
-    if args.plot is not None:
-        if not args.plot.lower().endswith(PICTURE_SUFFIXES):
-            raise InputError(f"--plot must end in .png, .svg or .pdf, not {args.plot!r}")
-        check_writable(args.plot)
+    check_plot_path(args.plot)
     check_outputs(
         {"--journal": args.journal, "--checkpoint": args.checkpoint, "--plot": args.plot},
         {"FILE": args.file, "--rhs": args.rhs},
     )
-    system = _read_with_b(args)
+    system = read_with_b(args)
 
     from mod2vqls.api.runs import preview, system_solver
 
@@ -66,16 +62,6 @@ def run(args: argparse.Namespace) -> int:
         result = solver.solve()
     _report(result, system, args)
     return _EXITS[result.status]
-
-
-def _read_with_b(args: argparse.Namespace) -> System:
-    system = read_input(args)
-    if system.b is None:
-        raise InputError(
-            f"the file has no right-hand side: give its {system.A.shape[0]} bits with --rhs, or "
-            "use --augmented if the last column is b"
-        )
-    return system
 
 
 def _report(result: Result, system: System, args: argparse.Namespace) -> None:

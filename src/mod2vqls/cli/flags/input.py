@@ -6,6 +6,7 @@ import argparse
 from typing import TYPE_CHECKING, Any
 
 from mod2vqls.cli.output.terminal import note
+from mod2vqls.errors import InputError
 from mod2vqls.formats.catalogue import FORMATS
 from mod2vqls.support.text import counted
 
@@ -70,3 +71,13 @@ def _describe(system: System) -> str:
     rows, cols = system.A.shape
     shape = f"{rows} x {cols} ({counted(rows, 'equation')}, {counted(cols, 'unknown')})"
     return f"{FORMATS[str(system.format)].title}: {shape}{'' if system.b is None else ', with b'}"
+
+
+def read_with_b(args: argparse.Namespace) -> System:
+    system = read_input(args)
+    if system.b is None:
+        raise InputError(
+            f"the file has no right-hand side: give its {system.A.shape[0]} bits with --rhs, or "
+            "use --augmented if the last column is b"
+        )
+    return system

@@ -79,3 +79,12 @@ def _check_drawable(circuit: QuantumCircuit) -> None:
             f"a circuit of {circuit.num_qubits:,} qubits and {len(circuit):,} gates is too large "
             "to draw; write it with -o to a .qasm or .qpy file"
         )
+
+
+def check_plot_path(path: str | None) -> None:
+    from mod2vqls.inputs.arguments import check_writable
+
+    if path is not None:
+        if not path.lower().endswith(PICTURE_SUFFIXES):
+            raise InputError(f"--plot must end in .png, .svg or .pdf, not {path!r}")
+        check_writable(path)
