@@ -6,8 +6,8 @@ Each name is imported on first use, so that `mod2vqls --help` does not wait for 
 
 from typing import TYPE_CHECKING
 
-from mod2vqls.support.lazy import on_first_use
-from mod2vqls.support.moved import forward_old_names
+from mod2vqls.support.importing.lazy import on_first_use
+from mod2vqls.support.importing.moved import forward_old_names
 
 if TYPE_CHECKING:
     from mod2vqls import circuits, study, theory

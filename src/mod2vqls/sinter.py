@@ -12,7 +12,7 @@ from mod2vqls.api.decoder import Decoder, predict_or_zero
 from mod2vqls.gf2.decoding.graph import alike
 from mod2vqls.gf2.matrix import Dense
 from mod2vqls.inputs.matrices import matrix_of
-from mod2vqls.support.extras import require
+from mod2vqls.support.importing.extras import require
 from mod2vqls.support.types import Bits
 from mod2vqls.system import System
 

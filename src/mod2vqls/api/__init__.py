@@ -1,5 +1,5 @@
 """The public functions, a file a family. They check, delegate and wrap, and hold no algorithm."""
 
-from mod2vqls.support.lazy import on_first_use
+from mod2vqls.support.importing.lazy import on_first_use
 
 __getattr__ = on_first_use(__name__, {"algebra": "inverse rank", "solving": "kernel solve"})

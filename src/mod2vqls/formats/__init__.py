@@ -5,7 +5,7 @@
 
 from typing import TYPE_CHECKING
 
-from mod2vqls.support.lazy import on_first_use
+from mod2vqls.support.importing.lazy import on_first_use
 
 if TYPE_CHECKING:
     from mod2vqls.formats.reader import read

@@ -6,7 +6,7 @@ learns nothing about the solutions in any other way.
 
 from typing import TYPE_CHECKING
 
-from mod2vqls.support.lazy import on_first_use
+from mod2vqls.support.importing.lazy import on_first_use
 
 if TYPE_CHECKING:
     from mod2vqls.methods.classical.gauss import Gauss

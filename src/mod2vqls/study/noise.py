@@ -9,8 +9,8 @@ from mod2vqls.errors import InputError
 from mod2vqls.study import summary
 from mod2vqls.study.rows import Case, Outcome, Row
 from mod2vqls.study.runs import NOISE_EXECUTIONS, NOISE_SHOTS, Settings, Study, perform
-from mod2vqls.support.extras import require
 from mod2vqls.support.figures import save_figure
+from mod2vqls.support.importing.extras import require
 
 _LABELS = {"rotations": "direct cost", "swap": "swap test", "adaptive": "adaptive"}
 _LEVELS = {

@@ -19,7 +19,7 @@ from mod2vqls.methods import Adaptive, Gauss, Variational, Wiedemann
 from mod2vqls.result import Result
 from mod2vqls.study import instances
 from mod2vqls.study.rows import Case, Outcome, Row
-from mod2vqls.support.extras import require
+from mod2vqls.support.importing.extras import require
 from mod2vqls.support.types import Bits
 
 NOISE_SHOTS = 256

@@ -13,7 +13,7 @@ from mod2vqls.backends.devices.patience import Failed, Patience
 from mod2vqls.backends.devices.samplers import SamplerService
 from mod2vqls.backends.devices.service import Service, is_local
 from mod2vqls.errors import BackendError, InputError
-from mod2vqls.support.extras import require
+from mod2vqls.support.importing.extras import require
 
 _REMOTE_WAIT_SECONDS = 3600.0
 

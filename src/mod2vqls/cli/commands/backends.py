@@ -7,7 +7,7 @@ from textwrap import fill
 
 from mod2vqls.backends.catalogue import BACKENDS, usage, vendor, vendors
 from mod2vqls.cli.output.terminal import Exit
-from mod2vqls.support.extras import install_command
+from mod2vqls.support.importing.extras import install_command
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

@@ -7,7 +7,7 @@ from contextlib import contextmanager
 from typing import Any
 
 from mod2vqls.errors import BackendError, InputError
-from mod2vqls.support.extras import require
+from mod2vqls.support.importing.extras import require
 
 _CONNECT_SECONDS = 10
 

@@ -14,7 +14,7 @@ from mod2vqls.formats.stream.decode import plain_forms
 from mod2vqls.formats.table.cells import NUMBERS, TEXT, Kinds, Row, count
 from mod2vqls.formats.table.layout import read_table
 from mod2vqls.formats.text.fields import check_declarations
-from mod2vqls.support.extras import require
+from mod2vqls.support.importing.extras import require
 
 _MAX_ROWS = 1_048_576
 _MAX_CELLS = 50_000_000

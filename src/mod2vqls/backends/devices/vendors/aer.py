@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from mod2vqls.support.extras import require
+from mod2vqls.support.importing.extras import require
 
 
 def open_named(device: str) -> Any:

@@ -15,7 +15,7 @@ from qiskit.transpiler import Target
 from mod2vqls.backends.devices.samplers import SamplerService
 from mod2vqls.backends.devices.service import Service, made_by
 from mod2vqls.errors import InputError
-from mod2vqls.support.extras import require
+from mod2vqls.support.importing.extras import require
 
 
 def names() -> list[str]:

@@ -11,7 +11,7 @@ from mod2vqls.backends.devices.failures import describe
 from mod2vqls.backends.devices.samplers import SamplerService, backend_of, with_own_options
 from mod2vqls.backends.devices.service import Service, is_local, made_by
 from mod2vqls.errors import BackendError, InputError
-from mod2vqls.support.extras import require
+from mod2vqls.support.importing.extras import require
 
 
 def open_named(device: str) -> Any:

@@ -19,7 +19,7 @@ from mod2vqls.backends.devices.counts import CountsService
 from mod2vqls.backends.devices.failures import EmptyReply
 from mod2vqls.backends.devices.service import Service, made_by
 from mod2vqls.errors import BackendError, InputError
-from mod2vqls.support.extras import require
+from mod2vqls.support.importing.extras import require
 from mod2vqls.support.types import Bits
 
 _MOST_SHOTS = 10_000

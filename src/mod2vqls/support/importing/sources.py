@@ -5,7 +5,7 @@ import re
 from functools import cache
 from pathlib import Path
 
-_ROOT = Path(__file__).parents[1]
+_ROOT = Path(__file__).parents[2]
 _IMPORT = re.compile(rb"^from mod2vqls\.([\w.]+) import (\([^)]*\)|.*)", re.M)
 
 

@@ -178,7 +178,7 @@ def test_bad_checkpoints_are_refused_and_kept(system, tmp_path):
 
 
 def test_a_version_1_checkpoint_resumes(tmp_path):
-    path = shutil.copy(Path(__file__).parents[1] / "stored" / "wiedemann-1.ckpt", tmp_path)
+    path = shutil.copy(Path(__file__).parents[2] / "stored" / "wiedemann-1.ckpt", tmp_path)
     A, b, reports = sp.csr_array(ring(200), dtype=np.uint8), np.ones(200, np.uint8), []
     result = mv.solve(A, b, method=mv.Wiedemann(checkpoint=path), progress=reports.append)
     assert np.array_equal(times(A, result.x), b)
