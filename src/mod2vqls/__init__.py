@@ -81,6 +81,7 @@ _HOMES = {
     "methods": "Adaptive Gauss Sparse Variational Wiedemann",
     "optimum": "Optimum",
     "result": "Execution Result Status",
+    "sinter": "",
     "study": "",
     "support.progress": "Progress",
     "system": "System",

@@ -27,12 +27,11 @@ def decoders() -> dict[str, Any]:
 
     The kernels are compiled here, once, so that the workers load them from the cache.
     """
-    # One syndrome that belief propagation solves, and one that goes on to elimination.
-    for checks in [[1, 1, 0], [0, 1, 1]], [[1, 1, 0], [1, 1, 0]]:
-        decoder = _decoder_for(System(checks, probabilities=0.1, observables=[[1, 0, 0]]), "fast")
-        _Compiled(decoder, 2).decode_shots_bit_packed(
-            bit_packed_detection_event_data=np.ones((1, 1), np.uint8)
-        )
+    # Belief propagation fails on dense checks, so these reach the elimination too.
+    checks = np.random.default_rng(0).integers(2, size=(64, 80))
+    decoder = _decoder_for(System(checks, probabilities=0.1, observables=checks[:1]), "fast")
+    shots = np.arange(32, dtype=np.uint8).reshape(4, 8)
+    _Compiled(decoder, 64).decode_shots_bit_packed(bit_packed_detection_event_data=shots)
     return {name: _Plugin(effort) for name, effort in _NAMES.items()}
 
 

@@ -44,8 +44,9 @@ def lightest(
             requires it and adds nothing to the weight.
         probabilities: In place of weights: each column then weighs log((1 - p) / p).
         method: 'classical', or 'variational' for trained circuits on a back end.
-        prove: Classical: go on until the answer is proved to be the lightest.
-        seconds: Stop after so long, with the best so far. A job in progress is waited for.
+        prove: Classical: spend most of the time, and more of it, on proving the answer lightest.
+        seconds: Stop after so long, with the best so far. A job in progress is waited for. Without
+            it the classical method does a fixed amount of work, which a seed replays.
         shots: Variational: the shots of each trained execution; 256 by default.
         simplify: Variational: as in `Adaptive`.
 

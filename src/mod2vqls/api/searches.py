@@ -1,8 +1,8 @@
 """A search in two steps, for the commands and studies: set it up, then look at it or run it."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
-from importlib import import_module
 
 import numpy as np
 
@@ -12,6 +12,7 @@ from mod2vqls.inputs.arguments import as_seed, check_choice, check_seconds
 from mod2vqls.inputs.matrices import system_of
 from mod2vqls.inputs.qec.model import model_of
 from mod2vqls.inputs.weights import as_weights
+from mod2vqls.methods.classical.light import lightest, nearest
 from mod2vqls.methods.preview import Preview
 from mod2vqls.methods.quantum.light.best import Best
 from mod2vqls.methods.quantum.light.lightest import Lightest
@@ -68,7 +69,7 @@ class Request:
 
 @dataclass(frozen=True, eq=False)
 class ClassicalSearch:
-    question: str
+    search: Callable[..., Optimum]
     matrix: Matrix
     b: Bits
     weights: Floats
@@ -78,8 +79,8 @@ class ClassicalSearch:
         raise InputError("the method classical sends no circuit, so it has no dry run")
 
     def run(self) -> Optimum:
-        request, module = self.request, f"mod2vqls.methods.classical.light.{self.question}"
-        optimum: Optimum = import_module(module).search(
+        request = self.request
+        return self.search(
             self.matrix,
             self.b,
             self.weights,
@@ -88,7 +89,6 @@ class ClassicalSearch:
             seed=as_seed(request.options.seed),
             progress=request.options.progress,
         )
-        return optimum
 
 
 def lightest_search(
@@ -110,7 +110,7 @@ def lightest_search(
     matrix, rhs = system_of(A, b)
     prices = as_weights(weights, probabilities, matrix.cols)
     if request.method == "classical":
-        return ClassicalSearch("lightest", matrix, rhs, prices, request)
+        return ClassicalSearch(lightest.search, matrix, rhs, prices, request)
     problem = Pinned(matrix, rhs, prices)
     method = Lightest(
         goal=problem.goal,
@@ -132,7 +132,7 @@ def nearest_search(
     for row in np.flatnonzero(np.isinf(prices))[:1]:
         raise InputError(f"weights[{row}] is {prices[row]}, but an equation's must be finite")
     if request.method == "classical":
-        return ClassicalSearch("nearest", goal.matrix, goal.b, prices, request)
+        return ClassicalSearch(nearest.search, goal.matrix, goal.b, prices, request)
     method = Nearest(
         goal=goal,
         best=Best(first_bound(goal, prices)),

@@ -40,8 +40,8 @@ def solve(
     Args:
         A: A matrix of integers (lists, NumPy, SciPy sparse, galois, pandas), or a `System`.
         b: The right-hand side; a `System` may bring its own.
-        method: 'auto', 'rotations', 'brickwork', 'local', 'adaptive', 'gauss', 'wiedemann' or
-            'classical'; or a `Variational`, `Adaptive`, `Gauss` or `Wiedemann`.
+        method: 'auto', 'rotations', 'brickwork', 'local', 'adaptive', 'gauss', 'sparse',
+            'wiedemann' or 'classical'; or a method's object, such as a `Variational`.
         backend: A Qiskit `BaseSamplerV2` or `BackendV2`, or 'builtin', 'aer', 'fake:NAME',
             'ibm:NAME' or 'ionq:NAME'. With one, 'auto' never turns to a classical method.
         solutions: The most distinct solutions to gather. With fewer, a note says whether more

@@ -1,7 +1,7 @@
 """A false proof is the worst fault, so every prover is held to brute force, alone and together."""
 
 import math
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import BrokenExecutor, ThreadPoolExecutor
 from contextlib import contextmanager
 from itertools import product
 
@@ -302,7 +302,7 @@ def test_a_lost_task_proves_nothing(monkeypatch):
             return super().submit(*[self.fail] if self.sent == self.lost else arguments)
 
         def fail(self):
-            raise mv.BackendError("a worker died")
+            raise BrokenExecutor
 
     with Losing(2) as pool:
         assert mv.distance(Hx, Hz, seconds=None, executor=pool).lower_bound == 12

@@ -52,7 +52,6 @@ class Landscape:
         )
         scale = max(scale, 40 / typical)  # A few huge weights are clipped, and the rest stay apart.
         self.typical_field = scale * typical
-        self.length = float(lengths @ weights / weights.sum())
         self.cols = matrix.cols
         entries = np.lexsort((lengths[rows], matrix.indices))
         unknowns, rows = matrix.indices[entries], rows[entries]

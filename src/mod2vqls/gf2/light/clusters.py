@@ -85,6 +85,7 @@ class Clusters:
         )
 
 
+_MOST_COMPARED = 24
 _START, _AT, _STOP, _CHOSEN = range(4)
 
 
@@ -170,7 +171,7 @@ def _toggle(starts: Any, checks: Any, j: Any, violated: Words, changes: Floats) 
 @inlined
 def _branching_check(graph: _Graph, violated: Words, banned: Any, careful: bool) -> int:
     """A violated check, or -1: the first, or if `careful` the one with fewest columns left."""
-    chosen, fewest = -1, len(banned) + 1
+    chosen, fewest, compared = -1, len(banned) + 1, 0
     for w in range(len(violated)):
         word = violated[w]
         while word:
@@ -182,6 +183,9 @@ def _branching_check(graph: _Graph, violated: Words, banned: Any, careful: bool)
                 left += not banned[graph.columns[at]]
             if left < fewest:
                 chosen, fewest = check, left
+            compared += 1
+            if compared == _MOST_COMPARED:
+                return chosen
             word &= word - ONE
     return chosen
 

@@ -31,7 +31,8 @@ class Budget:
     def __init__(
         self, seconds: float | None, prove: bool, seed: int, progress: Reporter | None
     ) -> None:
-        self.prove, self.seed, self.rng = prove, seed, np.random.default_rng(seed)
+        self.prove = prove or seconds == math.inf
+        self.seed, self.rng = seed, np.random.default_rng(seed)
         self.progress = progress or unreported
         self.threads = allowed_threads()
         self.streams = _REPLAYED_STREAMS if seconds is None else self.threads

@@ -11,6 +11,7 @@ from typing import Any
 
 import numpy as np
 
+from mod2vqls.errors import BackendError
 from mod2vqls.gf2.light import trees
 from mod2vqls.gf2.light.trees import WHOLE, Outcome, Task, Tree
 from mod2vqls.methods.classical.light.bounds import Bounds
@@ -82,9 +83,13 @@ class Passes:
             return self._budget.map(self._tree.search, tasks)
         outcomes: dict[int, Outcome] = {}
         running: Any = self._workers.run(trees.search, tasks)
-        with closing(running):
-            for task, outcome in running:
-                outcomes[task.number] = outcome
-                if self._budget.late:
-                    break
+        try:
+            with closing(running):
+                for task, outcome in running:
+                    outcomes[task.number] = outcome
+                    if self._budget.late:
+                        break
+        except Exception as error:  # Each kind of executor has its own for a worker that died.
+            cause = f"a worker lost a task of the proof ({type(error).__name__})"
+            raise BackendError(f"{cause}; the bounds so far still hold") from error
         return [outcomes[number] for number in sorted(outcomes)]

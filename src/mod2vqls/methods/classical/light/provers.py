@@ -42,10 +42,14 @@ class ClusterProof:
         bounds.at_least(self._tree.first_bound * (1 - 1e-13))
         positive = weights[weights > 0]
         self._unit = float(np.quantile(positive, 0.25)) if len(positive) else 1.0
-        self._stride = max(bounds.step, self._unit / 2)
+        self._stride = self._in_steps(self._unit / 2)
         self._node = 8 + 3 * matrix.nonzeros / max(1, matrix.cols)
         self._growth = self._most_growth = max(2.0, matrix.nonzeros / max(1, matrix.rows))
         self._last_nodes, self._last_limit = 1, bounds.lower
+
+    def _in_steps(self, stride: float) -> float:
+        step = self._bounds.step
+        return step * max(1, round(stride / step)) if step else stride
 
     def _next_limit(self) -> float:
         bounds = self._bounds
@@ -76,9 +80,7 @@ class ClusterProof:
         self._growth = float(np.clip(ratio ** (1 / max(rise, 0.1)), 1.5, self._most_growth))
         self._last_nodes, self._last_limit = nodes, limit
         stride = self._stride * (2 if ratio < 2.5 else 0.5 if ratio > 30 else 1)
-        if step := self._bounds.step:
-            stride = step * max(1, round(stride / step))
-        self._stride = stride if nodes < 1000 else min(stride, max(step, 2 * self._unit))
+        self._stride = self._in_steps(stride if nodes < 1000 else min(stride, 2 * self._unit))
 
 
 class CombinationProof:
