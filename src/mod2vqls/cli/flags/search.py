@@ -12,7 +12,7 @@ def add_search_arguments(parser: argparse.ArgumentParser, *, quantum: str, weigh
     add_input_arguments(parser)
     add = parser.add_argument_group("answer").add_argument
     add("--weights", metavar="FILE", help=f"a number for each {weighed}")
-    add("--prove", action="store_true", help="classical: go on until the answer is proved best")
+    add("--prove", action="store_true", help="classical: work at proving the answer best")
     add("--seconds", type=float, metavar="S", help="stop after so long, with the best so far")
     add("--json", action="store_true", help="print one JSON object")
     add("--plot", metavar="PNG", help="draw the answer, and a quantum search's weight by execution")
