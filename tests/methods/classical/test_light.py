@@ -69,6 +69,7 @@ def only(prover):
             patch.setattr(passes, "_FIRST_NODES", 2)
             patch.setattr(passes, "_LOCAL_NODES", 4)
             patch.setattr(distance, "_SYMMETRY_FROM", 1e7)
+            patch.setattr(distance, "_GLANCE_EFFORT", 0)
             patch.setattr(provers.ClusterProof, "cost", lambda _: 2e7)
             patch.setenv("OMP_NUM_THREADS", "1")
         yield

@@ -18,7 +18,7 @@ from mod2vqls.methods.classical.factorize import factorize
 from mod2vqls.methods.classical.light import schedule
 from mod2vqls.methods.classical.light.bounds import Bounds
 from mod2vqls.methods.classical.light.budget import Budget
-from mod2vqls.methods.classical.light.finders import Beliefs, InformationSets, form_fits
+from mod2vqls.methods.classical.light.finders import Beliefs, InformationSets, form_fits, is_sparse
 from mod2vqls.methods.classical.light.provers import ClusterProof, CombinationProof
 from mod2vqls.optimum import Optimum
 from mod2vqls.support.parallel import AnyExecutor
@@ -26,6 +26,7 @@ from mod2vqls.support.types import Bits, Indices, Words
 
 _SYMMETRY_FROM = 1e8
 """A pass of this effort is worth a look for symmetries, which may take as much."""
+_GLANCE_EFFORT = 3e5
 _VECTORS_AT_ONCE = 512
 
 
@@ -84,8 +85,14 @@ class _Code:
             bounds.use_parity(form)
             bounds.step = 4 if form.is_doubly_even() else bounds.step
             form = form if self._tags is None else form.tagged(self._tags)
+            dense = CombinationProof(form, weights, bounds, budget, executor, nonzero=True)
+            # A small dense code is done before the other searches could be set up.
+            while not (is_sparse(checks) or bounds.proved) and dense.cost() < _GLANCE_EFFORT:
+                yield dense.work()
+            if bounds.proved:
+                return
             finders.append(InformationSets(form, weights, bounds, budget, nonzero=True))
-            provers.append(CombinationProof(form, weights, bounds, budget, executor, nonzero=True))
+            provers.append(dense)
         else:
             finders.append(self._beliefs(budget))
 
