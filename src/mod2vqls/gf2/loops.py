@@ -57,11 +57,43 @@ def rows_by_column(indptr: Indices, indices: Indices, cursor: Indices, out: Indi
 
 
 @compiled
-def copy_rows(starts: Indices, indices: Indices, indptr: Indices, out: Any) -> None:
+def count_each(indices: Indices, counts: Indices) -> None:
+    base, last = np.int64(counts.ctypes.data), len(indices) - 1
+    for at in range(len(indices)):
+        simd.prefetch(base + 4 * indices[min(at + 2 * _AHEAD, last)])
+        counts[np.uint32(indices[at])] += 1
+
+
+@compiled
+def locate_rows(indptr: Indices, rows: Indices, starts: Indices, new_indptr: Indices) -> None:
+    """Where those rows start now, and where they will once they stand in that order."""
+    base, last = np.int64(indptr.ctypes.data), len(rows) - 1
+    for k in range(len(rows)):
+        simd.prefetch(base + 8 * rows[min(k + 2 * _AHEAD, last)])
+        starts[k] = indptr[rows[k]]
+        new_indptr[k + 1] = new_indptr[k] + indptr[rows[k] + 1] - starts[k]
+
+
+@compiled
+def copy_rows(starts: Indices, indices: Indices, indptr: Indices, out: Indices) -> None:
+    base, last = np.int64(indices.ctypes.data), len(starts) - 1
     for i in range(len(starts)):
+        simd.prefetch(base + 4 * starts[min(i + _AHEAD, last)])
         shift = starts[i] - indptr[i]
         for at in range(indptr[i], indptr[i + 1]):
             out[np.uint64(at)] = indices[np.uint64(at + shift)]
+
+
+@compiled
+def renumber(order: Indices, places: Indices, indices: Indices) -> None:
+    """Replace each index by its place in `order`. `places` is room for those."""
+    base = np.int64(places.ctypes.data)
+    for k in range(len(order)):
+        simd.prefetch(base + 4 * order[min(k + 2 * _AHEAD, len(order) - 1)])
+        places[np.uint32(order[k])] = k
+    for at in range(len(indices)):
+        simd.prefetch(base + 4 * indices[min(at + 2 * _AHEAD, len(indices) - 1)])
+        indices[at] = places[np.uint32(indices[at])]
 
 
 @inlined

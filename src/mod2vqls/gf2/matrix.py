@@ -232,7 +232,9 @@ class Sparse(Matrix):
 
     @cached_property
     def col_weights(self) -> Indices:
-        return np.bincount(self.indices, minlength=self.cols)
+        counts = np.zeros(self.cols, np.int32)
+        loops.count_each(self.indices, counts)
+        return counts
 
     def arrays(self) -> tuple[Indices, Indices]:
         """What tells it from other matrices of its shape."""
@@ -278,10 +280,10 @@ class Sparse(Matrix):
         return Sparse(indptr - indptr[0], self.indices[indptr[0] : indptr[-1]], self.cols)
 
     def take(self, rows: Indices) -> Sparse:
-        indptr = np.zeros(len(rows) + 1, np.int64)
-        np.cumsum(self.row_weights[rows], out=indptr[1:])
+        starts, indptr = np.empty(len(rows), np.int64), np.zeros(len(rows) + 1, np.int64)
+        loops.locate_rows(self.indptr, np.ascontiguousarray(rows, np.int32), starts, indptr)
         indices = np.empty(indptr[-1], np.int32)
-        loops.copy_rows(self.indptr[rows], self.indices, indptr, indices)
+        loops.copy_rows(starts, self.indices, indptr, indices)
         return Sparse(indptr, indices, self.cols)
 
     def columns(self, kept: Any) -> Sparse:

@@ -10,6 +10,7 @@ from copy import copy
 
 import numpy as np
 
+from mod2vqls.gf2 import loops
 from mod2vqls.gf2.bits import aligned_zeros
 from mod2vqls.gf2.matrix import Sparse
 from mod2vqls.gf2.sparse.banded import Banded
@@ -51,10 +52,8 @@ class Core:
         self.nonzeros = matrix.nonzeros
         self._kept: Indices | None = None
         self._column: Indices | None = None
-        place = np.empty(matrix.cols, np.int32)
-        place[order.cols] = np.arange(matrix.cols, dtype=np.int32)
         ordered = matrix.take(order.rows)
-        np.take(place, ordered.indices, out=ordered.indices, mode="wrap")
+        loops.renumber(order.cols, np.empty(matrix.cols, np.int32), ordered.indices)
         self._triangle = ordered.head(order.pivots)
         self._rest = ordered.part(order.pivots, matrix.rows)
         heavy = self._rest.nonzeros > _WORTH_BANDS * (matrix.cols + 10_000)

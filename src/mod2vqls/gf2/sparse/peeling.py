@@ -14,6 +14,8 @@ from mod2vqls.gf2.matrix import Sparse
 from mod2vqls.support.jit import compiled, inlined
 from mod2vqls.support.types import Indices
 
+_PIVOT, _OPEN, _ASIDE = range(3)
+"""The marks of a row or a column. An open column is also called live."""
 _TOP_DEGREE = 12
 """Rows with more live columns than this share one bucket."""
 _TOP_WEIGHT = 4095
@@ -43,26 +45,22 @@ def working_bytes(matrix: Any) -> int:
 
 def peel(matrix: Sparse, by_column: Sparse) -> Order:
     pairs = np.empty((min(matrix.rows, matrix.cols), 2), np.int32)
-    open_rows, open_cols = np.ones(matrix.rows, np.bool_), np.ones(matrix.cols, np.bool_)
+    rows, cols = np.full(matrix.rows, _OPEN, np.uint8), np.full(matrix.cols, _OPEN, np.uint8)
     # A row that is alone in a column can be solved last, whatever happens to the others.
-    late = _pivots(by_column, matrix, open_cols, open_rows, pairs, set_aside=False)
-    early = _pivots(matrix, by_column, open_rows, open_cols, pairs[late:], set_aside=True)
-    rows = [pairs[late : late + early, 0], pairs[:late, 1][::-1]]
-    cols = [pairs[late : late + early, 1], pairs[:late, 0][::-1]]
-    return Order(_completed(rows, matrix.rows), _completed(cols, matrix.cols), early + late)
+    late = _pivots(by_column, matrix, cols, rows, pairs, set_aside=False)
+    early = _pivots(matrix, by_column, rows, cols, pairs[late:], set_aside=True)
 
+    def ordered(side: int, marks: Any) -> Indices:
+        pivots = pairs[late : late + early, side], pairs[:late, 1 - side][::-1]
+        return np.concatenate([*pivots, np.flatnonzero(marks)], dtype=np.int32)
 
-def _completed(parts: list[Any], size: int) -> Indices:
-    others = np.ones(size, np.bool_)
-    for part in parts:
-        others[part] = False
-    return np.concatenate([*parts, np.flatnonzero(others)], dtype=np.int32)
+    return Order(ordered(0, rows), ordered(1, cols), early + late)
 
 
 def _pivots(
     matrix: Sparse, by_column: Sparse, rows: Any, cols: Any, pairs: Any, *, set_aside: bool
 ) -> int:
-    """Fill `pairs` with pivots among the open rows and columns, and close those."""
+    """Fill `pairs` with pivots among the open rows and columns, and mark those."""
     if not (rows.any() and cols.any() and (set_aside or (matrix.row_weights == 1).any())):
         return 0
     # NumPy's arrays get huge pages, and only the part that is used takes memory.
@@ -98,7 +96,7 @@ def _triangulate(
     for i in range(len(state)):
         degree = names = 0
         for at in range(indptr[i], indptr[i + 1] if open_rows[i] else 0):
-            on = live[np.uint32(indices[at])]
+            on = live[np.uint32(indices[at])] == _OPEN
             degree, names = degree + on, names ^ (indices[at] * on)
         state[i, 0], state[i, 1], queue[back] = degree, names, i
         back += degree == 1
@@ -106,19 +104,20 @@ def _triangulate(
             used = _push(links, used, heads, min(degree, _TOP_DEGREE + 1), i)
     doomed, row_at, row_end = -1, 0, 0
     while True:
+        mark = _ASIDE
         if doomed >= 0:
             column, doomed = doomed, -1
         elif row_at < row_end:
             column, row_at = indices[row_at], row_at + 1
-            if not live[column]:
+            if live[column] != _OPEN:
                 continue
         elif front < back:
             i, front = queue[front], front + 1
             if state[i, 0] != 1:
                 continue
             column = state[i, 1]
-            pairs[count, 0], pairs[count, 1], open_rows[i] = i, column, False
-            count += 1
+            pairs[count, 0], pairs[count, 1], open_rows[i] = i, column, _PIVOT
+            count, mark = count + 1, _PIVOT
         elif len(links):
             stalls += 1
             if stalls == _PLAIN_STALLS:
@@ -135,7 +134,7 @@ def _triangulate(
                     heaviest -= 1
                 else:
                     root = _pop(links, heavy, heaviest)
-                    doomed = root if live[root] else -1
+                    doomed = root if live[root] == _OPEN else -1
             if doomed < 0:
                 i = _lightest_row(links, heads, state)
                 if i < 0:
@@ -144,7 +143,7 @@ def _triangulate(
             continue
         else:
             return count
-        live[column] = False
+        live[column] = mark
         for at in range(colptr[column], colptr[column + 1]):
             row = np.uint32(holders[at])
             degree = state[row, 0] - 1
@@ -179,7 +178,7 @@ def _lightest_row(links: Any, heads: Any, state: Any) -> Any:
 @inlined
 def _last_live(indptr: Indices, indices: Indices, live: Any, row: int) -> Any:
     at = indptr[row + 1] - 1
-    while not live[indices[at]]:
+    while live[indices[at]] != _OPEN:
         at -= 1
     return at
 
