@@ -8,7 +8,7 @@ import sys
 import pytest
 
 import mod2vqls as mv
-from mod2vqls.support.progress import compilation_listeners
+from mod2vqls.support.importing.notices import compilation_listeners
 
 SYSTEM = "1 0 1 | 1\n1 1 0 | 0\n"
 on_linux = pytest.mark.skipif(sys.platform != "linux", reason="it needs /dev/full and rlimits")

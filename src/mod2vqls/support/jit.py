@@ -9,9 +9,9 @@ from typing import Any, TypeVar, cast
 import numba
 from numba.core.caching import FunctionCache
 
+from mod2vqls.support.importing.notices import compilation_listeners
 from mod2vqls.support.importing.sources import fingerprint
 from mod2vqls.support.interrupts import deferred_interrupt
-from mod2vqls.support.progress import compilation_listeners
 
 _F = TypeVar("_F", bound=Callable[..., Any])
 

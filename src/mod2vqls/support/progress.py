@@ -17,9 +17,5 @@ class Progress:
 Reporter: TypeAlias = Callable[[Progress], object]
 
 
-compilation_listeners: list[Callable[[], object]] = []
-"""Called whenever a kernel is not in the cache, and so is about to be compiled."""
-
-
 def unreported(progress: Progress) -> None:
     """The reporter of work that nobody watches."""

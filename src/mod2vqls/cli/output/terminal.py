@@ -9,7 +9,7 @@ from contextlib import ExitStack, contextmanager
 from enum import IntEnum
 from typing import TYPE_CHECKING, Any
 
-from mod2vqls.support.progress import compilation_listeners
+from mod2vqls.support.importing.notices import compilation_listeners
 from mod2vqls.support.text import plain
 
 if TYPE_CHECKING:

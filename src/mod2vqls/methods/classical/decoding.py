@@ -23,7 +23,7 @@ from mod2vqls.support.types import Bits, Floats, Indices, Words
 
 EFFORTS = {
     "fast": Effort(solutions=6, returns=1, legs=120, patience=12, doubt=1, steps=20),
-    "balanced": Effort(solutions=11, returns=3, legs=300, patience=25, doubt=1, steps=25),
+    "balanced": Effort(solutions=11, returns=3, legs=450, patience=50, doubt=1, steps=25),
     "thorough": Effort(solutions=64, returns=16, legs=600, patience=300, doubt=0, steps=25),
 }
 
