@@ -64,6 +64,21 @@ def test_strassen(rows, depth, width, seed):
     assert np.array_equal(unpack(strips.T, 64 * width), out ^ multiply(left, right))
 
 
+def test_the_gfni_kernel_s_parts_on_any_cpu(monkeypatch):
+    """The portable kernel stands in for it, and is held to its limit on the depth."""
+
+    def stand_in(out, left, right, rows, depth, width):
+        assert rows and width and 0 < depth <= product.PANEL_WORDS
+        product.russians.multiply_few(out, left, right, rows, depth, width)
+
+    monkeypatch.setattr(product.gfni, "multiply", stand_in)
+    monkeypatch.setattr(product, "kernel_name", lambda: "gfni")
+    monkeypatch.setattr(product, "_GFNI_STRIPS", 5)
+    monkeypatch.setattr(product, "_LEAST_GFNI_HALF", (300, 8))
+    A, b = planted(np.random.default_rng(4), 2500, 2700)
+    assert (times(A, mv.solve(A, b, method="gauss", solutions=3).solutions.T).T == b).all()
+
+
 @pytest.mark.parametrize("kind", ["dense", "low rank", "sparse"])
 def test_deep_recursion_in_small_tiles_on_threads(kind, monkeypatch):
     monkeypatch.setattr("mod2vqls.gf2.dense.steps._TILE", 1100)
