@@ -76,7 +76,7 @@ def test_the_gfni_kernel_s_parts_on_any_cpu(monkeypatch):
     monkeypatch.setattr(product, "_GFNI_STRIPS", 5)
     monkeypatch.setattr(product, "_LEAST_GFNI_HALF", (300, 8))
     A, b = planted(np.random.default_rng(4), 2500, 2700)
-    assert (times(A, mv.solve(A, b, method="gauss", solutions=3).solutions.T).T == b).all()
+    assert (b == times(A, mv.solve(A, b, method="gauss", solutions=3).solutions.T).T).all()
 
 
 @pytest.mark.parametrize("kind", ["dense", "low rank", "sparse"])
