@@ -30,7 +30,18 @@ from mod2vqls.system import System
 _HEADER_BYTES = 128
 _ORDERS = {b"\0\1IM": "<", b"\1\0MI": ">"}
 _MATRIX, _COMPRESSED = 14, 15
-_DATA_TYPES = (1, 2, 3, 4, 5, 6, 7, 9, 12, 13)
+_DATA_TYPES = {
+    1: "i1",
+    2: "u1",
+    3: "i2",
+    4: "u2",
+    5: "i4",
+    6: "u4",
+    7: "f4",
+    9: "f8",
+    12: "i8",
+    13: "u8",
+}
 _TEXT_TYPES = (1, 2, 4, 16, 17, 18)
 _CHAR, _SPARSE, _NUMERIC, _OPAQUE = 4, 5, range(5, 16), 17
 _COMPLEX = 0x800
@@ -158,7 +169,25 @@ def _load(data: bytes, element: memoryview, name: str, flags: int, shape: tuple[
             raise ValueError(f"the array {shown(name)} is malformed")
         if kind != _SPARSE and math.prod(shape) > len(parts[3][1]):
             raise EOFError(f"the array {shown(name)} is incomplete")
+        if kind == _SPARSE and not _indices_fit(parts[3], parts[4], shape, order):
+            raise ValueError(f"the indices of the sparse array {shown(name)} are malformed")
     return _loadmat(data[:_HEADER_BYTES] + element, name)
+
+
+def _indices_fit(
+    rows: tuple[int, memoryview], starts: tuple[int, memoryview], shape: tuple[int, ...], order: str
+) -> bool:
+    """Before 1.17, SciPy follows them unchecked."""
+    indices, pointers = (
+        np.frombuffer(part, order + _DATA_TYPES[code]) for code, part in (rows, starts)
+    )
+    if len(pointers) <= shape[1] or "f" in indices.dtype.kind + pointers.dtype.kind:
+        return False
+    pointers = pointers[: shape[1] + 1]
+    if pointers[0] or pointers[-1] > len(indices) or (pointers[1:] < pointers[:-1]).any():
+        return False
+    used = indices[: pointers[-1]]
+    return not len(used) or (int(used.min()) >= 0 and int(used.max()) < shape[0])
 
 
 def _inflate(packed: memoryview, file_size: int) -> memoryview:
