@@ -174,8 +174,9 @@ def _parities(array: NDArray[Any], name: str, place: _Place) -> Bits:
 
 def _float_parities(block: NDArray[Any], place: _Place, start: int) -> Bits:
     real = block.real
-    whole = (np.floor(real) == block) & np.isfinite(real)
-    good = whole & (np.abs(real) < 2.0 ** (np.finfo(real.dtype).nmant + 1))
+    with np.errstate(invalid="ignore"):  # A signalling NaN gets the error below, and no warning.
+        whole = (np.floor(real) == block) & np.isfinite(real)
+        good = whole & (np.abs(real) < 2.0 ** (np.finfo(real.dtype).nmant + 1))
     if not good.all():
         index = int(good.argmin())
         cause = (
