@@ -96,7 +96,7 @@ def _report(question: Question, optimum: Optimum, system: System, args: argparse
     matrix, b = system_of(system, None)
     violated = None
     if question == "nearest" and optimum.x is not None:
-        violated = b ^ matrix.times(optimum.x[:, None].astype("u8"))[:, 0].astype("u1")
+        violated = b ^ matrix.image(optimum.x)
     for line in optimum.notes:
         note(f"note: {line}")
     if args.json:

@@ -5,7 +5,7 @@ from math import inf, log2
 
 import numpy as np
 
-from mod2vqls.gf2.bits import pack, unpack
+from mod2vqls.gf2.bits import unpack
 from mod2vqls.gf2.dense.elimination import eliminate, working_bytes
 from mod2vqls.gf2.matrix import Matrix
 from mod2vqls.gf2.simd import trailing_zeros
@@ -68,7 +68,7 @@ class SolutionSet:
     def _on_subcube(self, ones: Floats) -> float:
         """Some bits are fixed and the rest are fair: the chance is 2^-rank of the rest, or 0."""
         matrix = self._matrix.sparse()
-        fixed = matrix.times(pack((ones == 1).astype(np.uint8)[:, None]))[:, 0].astype(np.uint8)
+        fixed = matrix.image((ones == 1).astype(np.uint8))
         rest = matrix.columns(ones == 0.5)
         echelon = eliminate(rest)
         return -echelon.rank if echelon.is_consistent(self._b ^ fixed) else -inf

@@ -116,4 +116,4 @@ class Nearest(SearchMethod):
             raise RuntimeError("the nearest shot failed its check")
 
     def _failing(self, x: Bits) -> Bits:
-        return self.goal.b ^ self.goal.matrix.times(filled(x, 1))[:, 0].astype(np.uint8)
+        return self.goal.b ^ self.goal.matrix.image(x)

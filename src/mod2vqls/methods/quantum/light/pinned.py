@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from mod2vqls.gf2.bits import filled
 from mod2vqls.gf2.matrix import Matrix, Sparse
 from mod2vqls.inputs.weights import weight_of
 from mod2vqls.running.findings import Goal
@@ -37,4 +36,4 @@ class Pinned:
         return weight_of(x, self.weights)
 
     def _left_over(self, x: Bits) -> Bits:
-        return self.b ^ self.matrix.times(filled(x, 1))[:, 0].astype(np.uint8)
+        return self.b ^ self.matrix.image(x)
