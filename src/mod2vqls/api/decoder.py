@@ -10,6 +10,7 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import NDArray
 
+from mod2vqls.api.problems import problem_of
 from mod2vqls.errors import InputError
 from mod2vqls.formats import read
 from mod2vqls.gf2.decoding.answers import Answers
@@ -17,7 +18,6 @@ from mod2vqls.gf2.matrix import Matrix
 from mod2vqls.inputs.arguments import as_seed, check_choice, check_integer
 from mod2vqls.inputs.batches import as_batch, matrix_or_row
 from mod2vqls.inputs.matrices import matrix_of
-from mod2vqls.inputs.qec.model import model_of
 from mod2vqls.inputs.weights import as_probabilities, as_weights, log_odds
 from mod2vqls.methods.classical.decoding import EFFORTS, Engine
 from mod2vqls.support.machine import check_memory, usable_threads
@@ -72,10 +72,7 @@ class Decoder:
         threads: int | None = None,
     ) -> None:
         check_choice("effort", effort, EFFORTS)
-        if (model := model_of(A)) is not None:
-            A = System(
-                model.detectors, probabilities=model.probabilities, observables=model.observables
-            )
+        A = problem_of(A)
         if isinstance(A, System):
             probabilities = (
                 A.probabilities if probabilities is None and weights is None else probabilities

@@ -1,12 +1,12 @@
 """How light a codeword can be: `distance`."""
 
+from mod2vqls.api.problems import problem_of
 from mod2vqls.errors import InputError
 from mod2vqls.gf2.bits import pack
 from mod2vqls.gf2.matrix import Dense, Matrix
 from mod2vqls.inputs.arguments import as_seed, check_executor, check_progress, check_seconds
 from mod2vqls.inputs.batches import matrix_or_row
 from mod2vqls.inputs.matrices import matrix_of
-from mod2vqls.inputs.qec.model import model_of
 from mod2vqls.methods.classical.light.budget import Budget
 from mod2vqls.methods.classical.light.distance import search
 from mod2vqls.methods.classical.logicals import logicals
@@ -59,8 +59,7 @@ def distance(
     if dual is not None and observables is not None:
         raise InputError("give dual or observables, not both")
     budget = Budget(seconds, True, as_seed(seed), progress)
-    if (model := model_of(H)) is not None:
-        H = System(model.detectors, observables=model.observables)
+    H = problem_of(H)
     checks = matrix_of(H, name="H")
     tags: Matrix | None = None
     if dual is not None:

@@ -60,18 +60,7 @@ def lightest(
         InputError: An argument is wrong, or the work would not fit in memory or on the device.
         BackendError: A device failed. Its `result` is the `Optimum` so far.
     """
-    options = Options(
-        method="auto",
-        backend=backend,
-        max_executions=max_executions,
-        max_shots=max_shots,
-        max_wait=max_wait,
-        debias=debias,
-        seed=seed,
-        callback=callback,
-        progress=progress,
-        journal=journal,
-    )
+    options = Options.among(locals(), method="auto")
     request = Request(
         method=method, options=options, prove=prove, seconds=seconds, shots=shots, simplify=simplify
     )
@@ -105,17 +94,6 @@ def nearest(
     >>> nearest([[1, 0], [1, 0], [1, 0], [0, 1]], [1, 0, 1, 0], method="local").x.tolist()
     [1, 0]
     """
-    options = Options(
-        method="auto",
-        backend=backend,
-        max_executions=max_executions,
-        max_shots=max_shots,
-        max_wait=max_wait,
-        debias=debias,
-        seed=seed,
-        callback=callback,
-        progress=progress,
-        journal=journal,
-    )
+    options = Options.among(locals(), method="auto")
     request = Request(method=method, options=options, prove=prove, seconds=seconds, shots=shots)
     return nearest_search(A, b, weights, request).run()

@@ -6,11 +6,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from mod2vqls.api.problems import problem_of
 from mod2vqls.errors import InputError
 from mod2vqls.gf2.matrix import Matrix
 from mod2vqls.inputs.arguments import as_seed, check_choice, check_seconds
 from mod2vqls.inputs.matrices import system_of
-from mod2vqls.inputs.qec.model import model_of
 from mod2vqls.inputs.weights import as_weights
 from mod2vqls.methods.classical.light import lightest, nearest
 from mod2vqls.methods.preview import Preview
@@ -103,8 +103,7 @@ def lightest_search(
 ) -> Search | ClassicalSearch:
     """The last two are for measuring the variational method: it stops at the weight `enough`."""
     request.check("variational")
-    if (model := model_of(A)) is not None:
-        A = System(model.detectors, probabilities=model.probabilities)
+    A = problem_of(A)
     if weights is None and probabilities is None and isinstance(A, System):
         probabilities = A.probabilities
     matrix, rhs = system_of(A, b)

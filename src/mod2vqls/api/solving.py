@@ -68,19 +68,7 @@ def solve(
         InputError: An argument is wrong, or the work would not fit in memory or on the device.
         BackendError: A device failed. Its `result` is the run so far.
     """
-    options = Options(
-        method=method,
-        backend=backend,
-        max_executions=max_executions,
-        max_shots=max_shots,
-        max_wait=max_wait,
-        debias=debias,
-        seed=seed,
-        callback=callback,
-        progress=progress,
-        journal=journal,
-        executor=executor,
-    )
+    options = Options.among(locals())
     return system_solver(A, b, solutions, nonzero, options).solve()
 
 
@@ -105,14 +93,7 @@ def kernel(
     >>> kernel([[1, 1, 0], [0, 1, 1], [1, 0, 1], [1, 0, 0]], left=True).tolist()
     [[1, 1, 1, 0]]
     """
-    options = Options(
-        method=method,
-        backend=backend,
-        debias=debias,
-        seed=seed,
-        progress=progress,
-        executor=executor,
-    )
+    options = Options.among(locals())
     solver = kernel_solver(A, left, count, options)
     result = solver.solve()
     if result.interrupted:

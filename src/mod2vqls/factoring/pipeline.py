@@ -70,17 +70,8 @@ def factor(
     check_executor(executor)
     if relations is not None:
         check_resumable("relations", relations)
-    options = Options(
-        method=method,
-        backend=backend,
-        max_executions=max_executions,
-        max_shots=max_shots,
-        max_wait=max_wait,
-        debias=debias,
-        seed=None if seed is None else ledger.seed,  # A journal may bring its own.
-        progress=progress,
-        journal=journal,
-    )
+    # A journal may bring its own seed. The executor is for the sieve.
+    options = Options.among(locals(), seed=None if seed is None else ledger.seed, executor=None)
     named = method != "auto" or backend is not None
     with ledger.stage("shortcuts"):
         above = MOST_DIGITS if matrix_only else QUICK_DIGITS if named else 0

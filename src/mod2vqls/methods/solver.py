@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import os
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from contextlib import nullcontext
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from numbers import Real
 
 from mod2vqls.backends import open_backend
@@ -50,6 +50,13 @@ class Options:
     progress: Reporter | None = None
     journal: str | os.PathLike[str] | None = None
     executor: AnyExecutor = None
+
+    @classmethod
+    def among(cls, arguments: Mapping[str, object], **others: object) -> Options:
+        """Those of a public function's `locals()` that are options; `others` take precedence."""
+        given = {**arguments, **others}
+        chosen = {field.name: given[field.name] for field in fields(cls) if field.name in given}
+        return cls(**chosen)  # type: ignore[arg-type]
 
     def __post_init__(self) -> None:
         check_method(self.method)

@@ -43,14 +43,16 @@ class _Block:
     period: int = 0
 
 
-def model_of(value: object) -> Model | None:
-    """The matrices of a `stim.DetectorErrorModel`; None for anything else."""
+def is_model(value: object) -> bool:
     stim = sys.modules.get("stim")
     if isinstance(value, getattr(stim, "Circuit", ())):
         raise InputError("a stim.Circuit is not a matrix; pass its detector_error_model()")
-    if not isinstance(value, getattr(stim, "DetectorErrorModel", ())):
-        return None
-    return flatten(str(value).encode(), _check_indexable)
+    return isinstance(value, getattr(stim, "DetectorErrorModel", ()))
+
+
+def model_of(value: object) -> Model | None:
+    """The matrices of a `stim.DetectorErrorModel`; None for anything else."""
+    return flatten(str(value).encode(), _check_indexable) if is_model(value) else None
 
 
 def flatten(text: bytes, check_shape: Callable[[int, int, int], None]) -> Model:

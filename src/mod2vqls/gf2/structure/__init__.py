@@ -1,0 +1,1 @@
+"""What a matrix shows of its problem: halves and symmetries."""
