@@ -1,6 +1,7 @@
 """A code's distance: the least weight in a kernel, among the vectors that have a tag if any do."""
 
 import math
+import os
 from collections.abc import Iterator
 from functools import cached_property
 
@@ -30,7 +31,17 @@ _GLANCE_EFFORT = 3e5
 _VECTORS_AT_ONCE = 512
 
 
-def search(checks: Matrix, tags: Matrix | None, budget: Budget, executor: AnyExecutor) -> Optimum:
+def search(
+    checks: Matrix,
+    tags: Matrix | None,
+    budget: Budget,
+    executor: AnyExecutor,
+    *,
+    at_least: float | None = None,
+    checkpoint: str | os.PathLike[str] | None = None,
+) -> Optimum:
+    if checkpoint is not None:
+        raise NotImplementedError("checkpoints")
     code: _Code | None = None
     try:
         with budget.running():
@@ -40,6 +51,8 @@ def search(checks: Matrix, tags: Matrix | None, budget: Budget, executor: AnyExe
             code = _Code(checks.sparse(), tags, factors, x)
             for effort in code.steps(budget, executor):
                 if not budget.spend(effort, code.bounds.weight, code.bounds.lower):
+                    break
+                if at_least is not None and not code.bounds.lower < at_least <= code.bounds.weight:
                     break
     except BackendError as error:
         error.result = code and code.optimum(budget)
