@@ -7,25 +7,13 @@ from contextlib import ContextDecorator, suppress
 from typing import Any, TypeVar, cast
 
 import numba
-from numba.core.caching import FunctionCache
 
+from mod2vqls.errors import InputError
+from mod2vqls.support.importing.cache import KernelCache
 from mod2vqls.support.importing.notices import compilation_listeners
-from mod2vqls.support.importing.sources import fingerprint
 from mod2vqls.support.interrupts import deferred_interrupt
 
 _F = TypeVar("_F", bound=Callable[..., Any])
-
-
-class _Cache(FunctionCache):  # type: ignore[misc]
-    """Numba's own cache notices edits to a kernel's file only, and not to what it inlines."""
-
-    def _index_key(self, signature: Any, codegen: Any) -> tuple[Any, ...]:
-        sources = fingerprint(self._py_func.__code__.co_filename)
-        return (*super()._index_key(signature, codegen), sources)
-
-    def save_overload(self, signature: Any, result: Any) -> None:
-        with suppress(OSError):  # A full disk costs the next process a compilation, and no more.
-            super().save_overload(signature, result)
 
 
 class _Stopwatch(ContextDecorator):
@@ -80,9 +68,14 @@ def in_place(function: _F) -> _F:
 
 
 def _kernel(function: _F, **options: bool) -> _F:
+    if numba.config.DISABLE_JIT:
+        raise InputError(
+            "NUMBA_DISABLE_JIT is set, but the kernels of mod2vqls hold machine instructions and "
+            "run only when compiled: unset it"
+        )
     kernel = numba.njit(nogil=True, error_model="numpy", **options)(function)
-    with suppress(RuntimeError):  # No folder is writable: compile in every process.
-        kernel._cache = _Cache(function)
+    with suppress(RuntimeError, OSError):  # No folder is writable: compile in every process.
+        kernel._cache = KernelCache(function)
     # LLVM calls back into Python, where a KeyboardInterrupt is lost and leaves it half done.
     kernel.compile = deferred_interrupt()(_compiling(kernel.compile))
     kernel._compiler.compile = _announced(kernel._compiler.compile)

@@ -1,0 +1,95 @@
+"""A fault of the kernels' cache costs a compilation and nothing else."""
+
+import os
+import runpy
+import subprocess
+import sys
+
+import pytest
+
+from mod2vqls.support.importing import sources
+
+SOURCE = """
+from mod2vqls.support.jit import compiled
+
+STEP = {}
+
+@compiled
+def kernel(x):
+    return x + STEP
+"""
+
+
+@pytest.fixture
+def load(tmp_path, monkeypatch):
+    """Import a kernel afresh, as a new process would; with a `step`, after an edit."""
+    monkeypatch.setattr("numba.config.CACHE_DIR", str(tmp_path / "cache"))
+    path = tmp_path / "kernels.py"
+
+    def load(step=None):
+        if step is not None:
+            path.write_text(SOURCE.format(step))
+        sources.fingerprint.cache_clear()
+        sources._read.cache_clear()
+        return runpy.run_path(str(path), run_name="__main__")["kernel"]
+
+    return load
+
+
+def answer_and_hits(kernel):
+    return kernel(0), len(kernel.stats.cache_hits)
+
+
+def test_a_failed_save_does_not_bring_older_code_back(load):
+    resource = pytest.importorskip("resource")
+    assert [answer_and_hits(load(1)), answer_and_hits(load())] == [(1, 0), (1, 1)]
+    edited, limits = load(20), resource.getrlimit(resource.RLIMIT_FSIZE)
+    resource.setrlimit(resource.RLIMIT_FSIZE, (4096, limits[1]))
+    try:
+        answer = edited(0)
+    finally:
+        resource.setrlimit(resource.RLIMIT_FSIZE, limits)
+    assert answer == 20
+    assert [answer_and_hits(load()), answer_and_hits(load())] == [(20, 0), (20, 1)]
+
+
+def test_an_edit_after_the_import_is_not_credited_with_the_older_code(load, tmp_path):
+    older = load(1)
+    (tmp_path / "kernels.py").write_text(SOURCE.format(2))
+    assert [older(0), load()(0)] == [1, 2]
+
+
+def test_a_damaged_file_is_compiled_again_and_replaced(load, tmp_path):
+    load(1)(0)
+    (entry,) = (tmp_path / "cache").rglob("*.nb?")
+    whole = entry.read_bytes()
+    middle = len(whole) // 2
+    flipped = whole[:middle] + bytes([whole[middle] ^ 1]) + whole[middle + 1 :]
+    for damaged in b"", whole[:middle], flipped:
+        entry.write_bytes(damaged)
+        assert [answer_and_hits(load()), answer_and_hits(load())] == [(1, 0), (1, 1)]
+    entry.unlink()
+    entry.mkdir()
+    assert answer_and_hits(load()) == (1, 0)
+
+
+def test_another_signatures_file_is_not_taken(load, tmp_path):
+    kernel = load(1)
+    assert [kernel(1), kernel(0.5)] == [2, 1.5]
+    first, second = (tmp_path / "cache").rglob("*.nb?")
+    contents = first.read_bytes(), second.read_bytes()
+    first.write_bytes(contents[1])
+    second.write_bytes(contents[0])
+    assert answer_and_hits(load()) == (1, 0)
+
+
+def test_without_the_compiler_there_is_a_clear_message():
+    done = subprocess.run(
+        [sys.executable, "-m", "mod2vqls", "solve", "-"],
+        input="11|1\n",
+        env=os.environ | {"NUMBA_DISABLE_JIT": "1"},
+        capture_output=True,
+        text=True,
+    )
+    assert (done.returncode, done.stdout) == (2, "")
+    assert done.stderr.splitlines()[-1].startswith("error: NUMBA_DISABLE_JIT is set")
