@@ -29,3 +29,5 @@ def test_a_large_answer_is_short_and_its_notes_stay_text(call, method):
     table = ElementTree.fromstring(answer._repr_html_())
     cells = {row[0].text: row[1].text for row in table.iter("tr")}
     assert (cells["method"], cells["note"]) == (method, r"came from <script>&\x1b.jsonl")
+    assert int(cells["qubits"]) == answer.qubits > 900
+    assert int(cells["two_qubit_gates"]) == answer.two_qubit_gates > 0

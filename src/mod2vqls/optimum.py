@@ -2,15 +2,21 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import partial
 from typing import TYPE_CHECKING
 
-from mod2vqls.errors import InputError
-from mod2vqls.result import Execution, Result
-from mod2vqls.support.display import as_table, one_line, short_bits
+from mod2vqls.errors import BackendError, InputError
+from mod2vqls.problem import Problem, described
+from mod2vqls.result import Execution, Result, Status
+from mod2vqls.support.display import all_bits, as_table, one_line, short_bits, weight_and_bound
 from mod2vqls.support.types import Bits
 
 if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure, FigureBase
     from qiskit import QuantumCircuit
 
 
@@ -38,10 +44,15 @@ class Optimum:
     """Whether Ctrl-C ended the search."""
     notes: tuple[str, ...] = ()
     dropped: int = 0
-    """Shots of the trained circuits that did not solve the system, and so were not weighed."""
+    """Shots that were not weighed: in `lightest` those that did not solve the system, and in DQI
+    those whose errors did not clear."""
     improvements: tuple[tuple[int, float], ...] = ()
     """Quantum methods: each execution, from 1, that lowered the best weight, and the new weight."""
     _run: Result | None = None
+    _problem: Problem | None = None
+    _violated: Bits | None = None
+    _panel: Callable[[Axes], None] | None = None
+    """Draws the first panel of `plot`, for a method that has a picture of its own."""
 
     @property
     def optimal(self) -> bool:
@@ -63,6 +74,53 @@ class Optimum:
         """Summed over the executions, each circuit once; as transpiled, on a device."""
         return 0 if self._run is None else self._run.two_qubit_gates
 
+    def to_dict(self) -> dict[str, object]:
+        """What the command prints with `--json`: plain values, with vectors as strings of bits.
+
+        Strict JSON has no infinity, so an infinite weight or bound is None.
+        """
+        without_x = Status.INCONSISTENT if self.optimal else Status.NOT_FOUND
+        costs = "executions", "shots", "dropped", "qubits", "two_qubit_gates", "seed", "seconds"
+        return {
+            "status": str(without_x if self.x is None else Status.SOLVED),
+            "x": all_bits(self.x),
+            "weight": _finite(self.weight),
+            "lower_bound": _finite(self.lower_bound),
+            "optimal": bool(self.optimal),
+            "method": self.method,
+            **{name: getattr(self, name) for name in costs},
+            "interrupted": self.interrupted,
+            "certificate": all_bits(self.certificate),
+            "violated": all_bits(self._violated),
+            **described(self._problem, self.notes),
+        }
+
+    def plot(self, ax: Axes | FigureBase | None = None) -> Figure:
+        """What `--plot` draws: the weights by execution, or A if no circuit ran, beside x.
+
+        Given a Matplotlib Axes, it draws the first panel there; given a Figure, both.
+        """
+        from mod2vqls.pictures import page, pattern, runs
+
+        problem, x, y = self._problem, self.x, self.certificate
+        best = "nearest" if problem is not None and problem.question == "nearest" else "lightest"
+        main = partial(pattern.draw_problem, problem=problem, x=x, y=y, violated=self._violated)
+        if self.improvements:
+            main = partial(
+                runs.draw_weights,
+                history=self.history,
+                improvements=self.improvements,
+                bound=self.lower_bound,
+                averaged="the shots" if best == "nearest" else "the light shots",
+            )
+        vectors = None if x is None else x[None]
+        answer = partial(pattern.draw_answer, vectors=vectors, y=y, title=f"The {best} x found")
+        verdict = weight_and_bound(self.weight, self.lower_bound)
+        if x is None:
+            verdict = "there is no such x" if self.optimal else "not found"
+        title = page.headline(problem, self.method, verdict, self.executions, self.shots)
+        return page.lay_out(ax, title, self._panel or main, answer)
+
     def circuit(self) -> QuantumCircuit:
         """The last circuit that measured the best weight, as the method describes it."""
         return self._quantum_run().circuit()
@@ -72,16 +130,19 @@ class Optimum:
         return self._quantum_run().sent_circuit()
 
     def counts(self) -> dict[str, int]:
-        """What `circuit()` measured in `xs`, most frequent first. Raw: noisy shots are there."""
+        """What `circuit()` measured in `xs`, most frequent first. Raw: noisy shots are there.
+
+        For DQI, the kept shots of the last execution.
+        """
         return self._quantum_run().counts()
 
     def __repr__(self) -> str:
         return one_line("Optimum", self._summary(), self.notes)
 
     def _repr_html_(self) -> str:
-        return as_table("Optimum", self._summary(), self.notes)
+        return as_table("Optimum", self._summary(sizes=True), self.notes)
 
-    def _summary(self) -> dict[str, object]:
+    def _summary(self, *, sizes: bool = False) -> dict[str, object]:
         return {
             "weight": f"{self.weight:.10g}",
             "lower_bound": f"{self.lower_bound:.10g}",
@@ -91,6 +152,8 @@ class Optimum:
             "method": self.method,
             "executions": self.executions or None,
             "shots": self.shots or None,
+            "qubits": self.qubits if sizes and self.executions else None,
+            "two_qubit_gates": self.two_qubit_gates if sizes and self.executions else None,
             "interrupted": self.interrupted or None,
             "seed": self.seed,
             "seconds": round(self.seconds, 3),
@@ -100,3 +163,25 @@ class Optimum:
         if self._run is None:
             raise InputError(f"the method {self.method} ran no circuit")
         return self._run
+
+
+def answering(problem: Problem, search: Callable[[], Optimum]) -> Optimum:
+    """Run a search, and let its answer know the problem, even if a failure cuts it short."""
+    try:
+        return _knowing(problem, search())
+    except BackendError as error:
+        if isinstance(error.result, Optimum):
+            error.result = _knowing(problem, error.result)
+        raise
+
+
+def _knowing(problem: Problem, optimum: Optimum) -> Optimum:
+    violated = None
+    if problem.question == "nearest" and optimum.x is not None and problem.b is not None:
+        violated = problem.b ^ problem.matrix.image(optimum.x)
+    kept = problem if optimum.executions else problem.thinned()
+    return replace(optimum, _problem=kept, _violated=violated)
+
+
+def _finite(value: float) -> float | None:
+    return float(value) if math.isfinite(value) else None

@@ -5,14 +5,18 @@ from __future__ import annotations
 from collections import Counter
 from dataclasses import dataclass, field
 from enum import StrEnum
+from functools import partial
 from typing import TYPE_CHECKING, Protocol
 
 from mod2vqls.errors import InputError
-from mod2vqls.support.display import as_table, one_line, short_bits
+from mod2vqls.problem import Problem, described
+from mod2vqls.support.display import all_bits, as_table, one_line, short_bits
 from mod2vqls.support.text import bit_string
 from mod2vqls.support.types import Bits, Floats
 
 if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure, FigureBase
     from qiskit import QuantumCircuit
 
 
@@ -87,8 +91,12 @@ class Result:
     history: tuple[Execution, ...] = field(repr=False)
     parameters: Floats | None = field(repr=False)
     """Variational methods: the angles of the final circuit, which had the lowest cost."""
+    nullity: int | None = None
+    """The unknowns less the rank, so that a solved system has 2^nullity solutions. None unless the
+    method learned the rank for sure: an elimination does, and so does adaptive without noise."""
     _final: _Final | None = field(repr=False)
     _sent: _Buildable | None = field(default=None, repr=False)
+    _problem: Problem | None = field(default=None, repr=False)
 
     @property
     def x(self) -> Bits | None:
@@ -104,23 +112,61 @@ class Result:
         return one_line("Result", self._summary(), self.notes)
 
     def _repr_html_(self) -> str:
-        return as_table("Result", self._summary(), self.notes)
+        return as_table("Result", self._summary(sizes=True), self.notes)
 
-    def _summary(self) -> dict[str, object]:
+    def _summary(self, *, sizes: bool = False) -> dict[str, object]:
         return {
             "status": str(self.status),
             "x": short_bits(self.x),
             "solutions": len(self.solutions) if len(self.solutions) > 1 else None,
             "certificate": short_bits(self.certificate),
             "method": self.method,
+            "nullity": self.nullity,
             "converged": self.converged,
             "executions": self.executions or None,
             "shots": self.shots or None,
+            "qubits": self.qubits if sizes and self.executions else None,
+            "two_qubit_gates": self.two_qubit_gates if sizes and self.executions else None,
             "products": self.products or None,
             "interrupted": self.interrupted or None,
             "seed": self.seed,
             "seconds": round(self.seconds, 3),
         }
+
+    def to_dict(self) -> dict[str, object]:
+        """What `mod2vqls solve --json` prints: plain values, with vectors as strings of bits."""
+        costs = "executions", "shots", "qubits", "two_qubit_gates", "products", "seed", "seconds"
+        return {
+            "status": str(self.status),
+            "method": self.method,
+            "solutions": [bit_string(x) for x in self.solutions],
+            "nullity": self.nullity,
+            "certificate": all_bits(self.certificate),
+            "converged": self.converged,
+            **{name: getattr(self, name) for name in costs},
+            **described(self._problem, self.notes),
+        }
+
+    def plot(self, ax: Axes | FigureBase | None = None) -> Figure:
+        """What `--plot` draws: the executions, or A if no circuit ran, beside the answer.
+
+        Given a Matplotlib Axes, it draws the first panel there; given a Figure, both.
+        """
+        from mod2vqls.pictures import page, pattern, runs
+
+        problem, y = self._problem, self.certificate
+        main = partial(pattern.draw_problem, problem=problem, x=self.x, y=y)
+        if self.history:
+            main = partial(runs.draw_history, history=self.history)
+        answer = partial(
+            pattern.draw_answer, vectors=self.solutions, y=y, title="Checked solutions"
+        )
+        counts = self.counts() if self._final is not None and y is None else None
+        if counts and problem is not None and problem.b is not None:
+            answer = partial(runs.draw_outcomes, counts=counts, matrix=problem.matrix, b=problem.b)
+        verdict = self.status.replace("_", " ")
+        title = page.headline(problem, self.method, verdict, self.executions, self.shots)
+        return page.lay_out(ax, title, main, answer)
 
     def circuit(self) -> QuantumCircuit:
         """The final circuit as the method describes it, bound, and measured into `xs` and `ys`.

@@ -148,7 +148,7 @@ def test_plots(cli, method, file):
 @pytest.mark.parametrize("file", ["A.txt", "ring.txt"])
 def test_a_classical_plot_draws_the_matrix_and_the_answer(cli, monkeypatch, file):
     figures = []
-    monkeypatch.setattr("mod2vqls.cli.output.plot.save_figure", lambda f, _: figures.append(f))
+    monkeypatch.setattr("mod2vqls.cli.output.export.save_figure", lambda f, _: figures.append(f))
     cli("solve", file, "--rhs", "111", "--method", "gauss", "--plot", "run.png")
     matrix, answer = (axes.images[0].get_array().min(axis=2) < 0.9 for axes in figures[0].axes)
     assert np.array_equal(matrix, mv.read(file).A)

@@ -30,7 +30,7 @@ __all__ = [
 def system_solver(A: object, b: object, solutions: int, nonzero: bool, options: Options) -> Solver:
     began = time.perf_counter()
     count = check_integer("solutions", solutions)
-    solver = Solver(Goal(*system_of(A, b, options.threads), count, bool(nonzero)), options)
+    solver = Solver(Goal(*system_of(A, b, options.threads), count, bool(nonzero)), options, A)
     solver.run.began = began
     return solver
 

@@ -22,7 +22,8 @@ class Search:
         self._method = method
 
     def preview(self) -> Preview:
-        return preview(self._solver)
+        plan = preview(self._solver)
+        return replace(plan, notes=(*plan.notes, *self._method._choices()))
 
     def run(self) -> Optimum:
         try:
@@ -50,6 +51,7 @@ class Search:
             dropped=best.dropped,
             improvements=tuple(best.improvements),
             _run=replace(result, _final=best.final),
+            _panel=getattr(best.final, "draw", None),
         )
 
 

@@ -6,7 +6,7 @@ import os
 import warnings
 from collections.abc import Callable, Mapping
 from contextlib import nullcontext
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from numbers import Real
 
 from mod2vqls.backends import open_backend
@@ -22,6 +22,7 @@ from mod2vqls.inputs.arguments import (
 from mod2vqls.methods.choice import MethodLike, check_method, is_classical, stages
 from mod2vqls.methods.method import Plan, Stage
 from mod2vqls.methods.verdict import doubt, rests_on_votes, verdict
+from mod2vqls.problem import Problem
 from mod2vqls.result import Execution, Result
 from mod2vqls.running.findings import Goal
 from mod2vqls.running.run import Run, Stop
@@ -91,11 +92,13 @@ class Options:
 class Solver:
     """Making one checks everything that can be checked, and sends and writes nothing."""
 
-    def __init__(self, goal: Goal, options: Options) -> None:
+    def __init__(self, goal: Goal, options: Options, given: object = None) -> None:
+        """`given` is the caller's A, whose names and notes the result keeps."""
         seed = as_seed(options.seed)
         backend = open_backend(options.backend, options.max_wait, options.debias)
         remote = backend.traits.remote
         self._options = options
+        self._problem = Problem.of("solve", given, goal.matrix, goal.b)
         self.run = Run(
             goal,
             backend,
@@ -158,7 +161,8 @@ class Solver:
             run.notes.append(f"not fetched, and still in {path}: {', '.join(journal.unfetched)}")
         if (note := verdict(run)) is not None:
             run.notes.append(note)
-        return run.result()
+        problem = self._problem if run.history else self._problem.thinned()
+        return replace(run.result(), nullity=run.findings.nullity, _problem=problem)
 
     def _run_stages(self) -> None:
         run = self.run

@@ -56,6 +56,8 @@ class Findings:
         """Lowered by a method that learns how many there are."""
         self.count = 0
         self.certificate: Bits | None = None
+        self.nullity: int | None = None
+        """Set by a method that learns the rank for sure."""
         self._batches: list[Bits] = []
         self._seen: dict[int, int] = {}
         self._targets: dict[int, tuple[Words, Words]] = {}

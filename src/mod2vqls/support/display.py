@@ -14,6 +14,17 @@ if TYPE_CHECKING:
 _MOST_BITS = 40
 
 
+def all_bits(bits: Bits | None) -> str | None:
+    return None if bits is None else bit_string(bits)
+
+
+def weight_and_bound(weight: float, bound: float) -> str:
+    """'weight 3, proved optimal', or the weight and what is proved."""
+    if bound >= weight:
+        return f"weight {weight:.10g}, proved optimal"
+    return f"weight {weight:.10g}, not proved optimal (lower bound {bound:.10g})"
+
+
 def short_bits(bits: Bits | None) -> str | None:
     if bits is None:
         return None

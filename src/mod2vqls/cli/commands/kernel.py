@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 from mod2vqls.cli.flags.input import add_input_arguments, read_input
 from mod2vqls.cli.flags.method import add_method_arguments
 from mod2vqls.cli.flags.workers import add_worker_arguments
-from mod2vqls.cli.output.answers import cost_fields, what_it_cost
+from mod2vqls.cli.output.answers import what_it_cost
 from mod2vqls.cli.output.terminal import Exit, note
 from mod2vqls.cli.running import running
 from mod2vqls.support.text import bit_string, counted
@@ -17,6 +17,18 @@ from mod2vqls.support.text import bit_string, counted
 if TYPE_CHECKING:
     from mod2vqls.result import Result
     from mod2vqls.system import System
+
+_OF_THE_RUN = (
+    "method",
+    "nullity",
+    "executions",
+    "shots",
+    "qubits",
+    "two_qubit_gates",
+    "products",
+    "seed",
+    "seconds",
+)
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -51,10 +63,11 @@ def _report(
     vectors = [bit_string(vector) for vector in result.solutions]
     if args.json:
         rows, cols = system.A.shape
-        about = {"method": result.method, "complete": complete, "rests_on_votes": voted}
-        about |= cost_fields(result)
+        fields = {"rows": rows, "cols": cols, "vectors": vectors}
+        fields |= {"complete": complete, "rests_on_votes": voted}
+        fields |= {name: value for name, value in result.to_dict().items() if name in _OF_THE_RUN}
         names = None if args.left else system.names
-        print(json.dumps({"rows": rows, "cols": cols, "vectors": vectors, **about, "names": names}))
+        print(json.dumps({**fields, "names": names, "notes": [*system.notes, *result.notes]}))
         return
     for vector in vectors:
         print(vector)

@@ -10,7 +10,7 @@ from mod2vqls.cli.flags.input import add_input_arguments, read_with_b
 from mod2vqls.cli.flags.method import add_method_arguments
 from mod2vqls.cli.flags.workers import add_worker_arguments
 from mod2vqls.cli.output import answers
-from mod2vqls.cli.output.export import check_plot_path
+from mod2vqls.cli.output.export import check_plot_path, save_plot
 from mod2vqls.cli.output.preview import print_preview
 from mod2vqls.cli.output.terminal import Exit, note
 from mod2vqls.cli.running import running
@@ -68,11 +68,9 @@ def _report(result: Result, system: System, args: argparse.Namespace) -> None:
     for line in result.notes:
         note(f"note: {line}")
     if args.json:
-        print(json.dumps(answers.as_json(result, system)))
+        print(json.dumps(result.to_dict()))
     else:
         for line in (answers.as_dimacs if args.dimacs else answers.for_a_person)(result, system):
             print(line)
     if args.plot is not None:
-        from mod2vqls.cli.output.plot import plot_run
-
-        plot_run(result, system, args.plot)
+        save_plot(result, args.plot)

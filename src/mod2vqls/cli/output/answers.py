@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from textwrap import wrap
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from mod2vqls.methods.catalogue import classical_names
 from mod2vqls.support.text import bit_string, counted, plain
@@ -17,6 +17,8 @@ if TYPE_CHECKING:
 
 NEAREST_HINT = "next: `mod2vqls nearest` finds an x that violates as few equations as it can"
 _LISTED_EQUATIONS = 20
+_SPELLED_BELOW = 20
+"""The least nullity that gives over a million solutions."""
 
 
 def for_a_person(result: Result, system: System) -> Iterator[str]:
@@ -29,10 +31,21 @@ def for_a_person(result: Result, system: System) -> Iterator[str]:
     elif result.x is None:
         yield "not found: no solution was found, which does not prove that there is none"
     else:
-        yield f"solved: {counted(len(result.solutions), 'solution')}"
+        yield f"solved: {how_many(len(result.solutions), result.nullity)}"
         yield from (assignment(x, system.names) for x in result.solutions)
         yield f"checked: Ax = b (mod 2) in {'all ' * (rows > 1)}{counted(rows, 'equation')}"
     yield from what_it_cost(result)
+
+
+def how_many(found: int, nullity: int | None) -> str:
+    """'1 of 2 solutions'. Without the rank, words that suggest no count."""
+    if nullity is None:
+        some = "a solution" if found == 1 else f"{found:,} distinct solutions"
+        return f"found {some}; there may be others"
+    if not nullity:
+        return "the only solution"
+    exist = f"2^{nullity}" if nullity >= _SPELLED_BELOW else f"{1 << nullity:,}"
+    return f"{found:,} of {exist} solutions"
 
 
 def listed_equations(y: Bits) -> str:
@@ -70,32 +83,14 @@ def circuit_costs(answer: Result | Optimum) -> list[str]:
     ]
 
 
-def cost_fields(result: Result) -> dict[str, Any]:
-    names = "executions", "shots", "qubits", "two_qubit_gates", "products", "seed", "seconds"
-    return {name: getattr(result, name) for name in names}
-
-
-def as_json(result: Result, system: System) -> dict[str, Any]:
-    return {
-        "status": str(result.status),
-        "method": result.method,
-        "rows": system.A.shape[0],
-        "cols": system.A.shape[1],
-        "solutions": [bit_string(x) for x in result.solutions],
-        "certificate": None if result.certificate is None else bit_string(result.certificate),
-        "converged": result.converged,
-        **cost_fields(result),
-        "names": system.names,
-        "notes": [*system.notes, *result.notes],
-    }
-
-
 def as_dimacs(result: Result, system: System) -> Iterator[str]:
     """The SAT competition's lines. Variable k is unknown k - 1; each solution ends in 0."""
     for line in (*system.notes, *what_it_cost(result)):
         yield f"c {plain(line)}"
     for number, name in enumerate(system.names or (), 1):
         yield f"c variable {number} is {plain(name)}"
+    if result.solved:
+        yield f"c {how_many(len(result.solutions), result.nullity)}"
     verdicts = {"solved": "SATISFIABLE", "inconsistent": "UNSATISFIABLE", "not_found": "UNKNOWN"}
     yield f"s {verdicts[result.status]}"
     for x in result.solutions:

@@ -1,4 +1,4 @@
-"""Write a circuit as OpenQASM, QPY or a picture."""
+"""Write a circuit as OpenQASM, QPY or a picture, and an answer's plot."""
 
 from __future__ import annotations
 
@@ -12,6 +12,9 @@ from mod2vqls.support.files import atomic_write
 
 if TYPE_CHECKING:
     from qiskit import QuantumCircuit
+
+    from mod2vqls.optimum import Optimum
+    from mod2vqls.result import Result
 
 _SUFFIXES = (".qasm", ".qasm3", ".qpy", *PICTURE_SUFFIXES)
 _MOST_DRAWN = 25_000
@@ -88,3 +91,9 @@ def check_plot_path(path: str | None) -> None:
         if not path.lower().endswith(PICTURE_SUFFIXES):
             raise InputError(f"--plot must end in .png, .svg or .pdf, not {path!r}")
         check_writable(path)
+
+
+def save_plot(answer: Result | Optimum, path: str) -> None:
+    from mod2vqls.pictures.page import blank_figure
+
+    save_figure(answer.plot(blank_figure()), path)

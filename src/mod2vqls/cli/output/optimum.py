@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any
 
 from mod2vqls.cli.output.answers import NEAREST_HINT, assignment, circuit_costs, listed_equations
 from mod2vqls.cli.output.terminal import Exit
+from mod2vqls.support import display
 from mod2vqls.support.text import bit_string, counted
 
 if TYPE_CHECKING:
@@ -15,7 +15,7 @@ if TYPE_CHECKING:
     from mod2vqls.support.types import Bits
     from mod2vqls.system import System
 
-_STATUSES = {Exit.OK: "solved", Exit.INCONSISTENT: "inconsistent", Exit.NOT_FOUND: "not_found"}
+_OF_THE_PROBLEM = ("status", "certificate", "violated", "rows", "cols", "names", "notes")
 
 
 def exit_code(optimum: Optimum) -> Exit:
@@ -53,12 +53,7 @@ def for_a_person(
 
 
 def weight_and_bound(optimum: Optimum) -> str:
-    """'weight 3, proved optimal', or the weight and what is proved."""
-    if optimum.optimal:
-        return f"weight {optimum.weight:.10g}, proved optimal"
-    return (
-        f"weight {optimum.weight:.10g}, not proved optimal (lower bound {optimum.lower_bound:.10g})"
-    )
+    return display.weight_and_bound(optimum.weight, optimum.lower_bound)
 
 
 def what_it_cost(optimum: Optimum) -> Iterator[str]:
@@ -69,35 +64,18 @@ def what_it_cost(optimum: Optimum) -> Iterator[str]:
 
 
 def json_fields(optimum: Optimum) -> dict[str, Any]:
-    """Strict JSON has no infinity, so an infinite weight or bound is null."""
-    costs = "executions", "shots", "dropped", "qubits", "two_qubit_gates", "seed", "seconds"
-    return {
-        "x": _text(optimum.x),
-        "weight": _finite(optimum.weight),
-        "lower_bound": _finite(optimum.lower_bound),
-        "optimal": bool(optimum.optimal),
-        "method": optimum.method,
-        **{name: getattr(optimum, name) for name in costs},
-        "interrupted": optimum.interrupted,
-    }
+    """Those that tell of one search, and not of its problem."""
+    fields = optimum.to_dict()
+    return {name: fields[name] for name in fields if name not in _OF_THE_PROBLEM}
 
 
 def as_json(optimum: Optimum, system: System, violated: Bits | None = None) -> dict[str, Any]:
-    return {
-        "status": _STATUSES[exit_code(optimum)],
-        **json_fields(optimum),
-        "certificate": _text(optimum.certificate),
-        "violated": _text(violated),
-        "rows": system.A.shape[0],
-        "cols": system.A.shape[1],
-        "names": system.names,
-        "notes": [*system.notes, *optimum.notes],
-    }
+    return _about("lightest" if violated is None else "nearest", optimum, system).to_dict()
 
 
-def _text(bits: Bits | None) -> str | None:
-    return None if bits is None else bit_string(bits)
+def _about(question: str, optimum: Optimum, system: System) -> Optimum:
+    from mod2vqls.inputs.matrices import system_of
+    from mod2vqls.optimum import answering
+    from mod2vqls.problem import Problem
 
-
-def _finite(value: float) -> float | None:
-    return float(value) if math.isfinite(value) else None
+    return answering(Problem.of(question, system, *system_of(system, None)), lambda: optimum)

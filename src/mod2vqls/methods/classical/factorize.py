@@ -75,7 +75,8 @@ def _check_time(seconds: float, most: float, advice: str) -> None:
 
 
 def answer_from(factors: Factors, run: Run) -> None:
-    goal, findings, nullity = run.goal, run.findings, factors.cols - factors.rank
+    goal, findings = run.goal, run.findings
+    findings.nullity = nullity = int(factors.cols - factors.rank)
     if goal.independent:
         findings.wanted = count = goal.reachable(nullity, at_once=True)
         return findings.accept(factors.kernel(count))

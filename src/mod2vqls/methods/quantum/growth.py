@@ -128,6 +128,8 @@ class Growth:
                 elif reading[-1]:
                     return row
             self._probed += 1
+        if self._run.backend.traits.noisy is False:
+            self._findings.nullity = matrix.cols - network.size
         return None
 
     def _read(self, probe: Probe) -> Bits:

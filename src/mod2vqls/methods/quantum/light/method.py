@@ -39,6 +39,10 @@ class SearchMethod(QuantumMethod):
     def _conclude(self, run: Run) -> None:
         """Check the best shot, and add the last notes, however the run has ended."""
 
+    def _choices(self) -> tuple[str, ...]:
+        """What a dry run should say of the plan."""
+        return ()
+
     def _check_shots(self, run: Run) -> None:
         if self.shots > (run.max_shots or self.shots):
             raise InputError(

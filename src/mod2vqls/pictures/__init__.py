@@ -1,0 +1,1 @@
+"""What `plot` and `--plot` draw. Importing one of its modules imports Matplotlib."""
