@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from mod2vqls.api.decoder import Decoder, predict_or_zero
-from mod2vqls.gf2.decoding.graph import alike
+from mod2vqls.gf2.hashing import alike
 from mod2vqls.gf2.matrix import Dense
 from mod2vqls.inputs.matrices import matrix_of
 from mod2vqls.support.importing.extras import require

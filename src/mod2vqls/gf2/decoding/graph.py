@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from mod2vqls.gf2.bits import ONE, word_count
+from mod2vqls.gf2.hashing import alike
 from mod2vqls.gf2.matrix import Sparse
 from mod2vqls.support.jit import compiled
 from mod2vqls.support.machine import check_memory
@@ -66,21 +67,6 @@ class Model:
         least, columns = np.full((shots, nodes), np.inf), np.zeros((shots, nodes), np.int32)
         _gather(weights, self._node_of, *self.by_column.arrays(), least, columns, flipped, syndrome)
         return Priors(least, _levels(least), columns, flipped, syndrome)
-
-
-def alike(matrix: Sparse) -> tuple[Indices, Indices]:
-    """For each row the number of its kind, or -1 if it is empty; and each kind's first row.
-
-    Rows are compared by a 128-bit hash.
-    """
-    keys = matrix.times(np.random.PCG64(0).random_raw((matrix.cols, 2)))
-    filled = np.flatnonzero(matrix.row_weights)
-    _, firsts, kinds = np.unique(
-        keys[filled].view("V16").ravel(), return_index=True, return_inverse=True
-    )
-    numbers = np.full(matrix.rows, -1)
-    numbers[filled] = np.argsort(np.argsort(firsts))[kinds]
-    return numbers, filled[np.sort(firsts)]
 
 
 def _levels(weights: Floats) -> Any:
