@@ -3,7 +3,7 @@ import threading
 
 import numpy as np
 import pytest
-from qiskit.primitives import BackendSamplerV2, StatevectorSampler
+from qiskit.primitives import BackendSamplerV2, StatevectorEstimator, StatevectorSampler
 from qiskit.providers.fake_provider import GenericBackendV2
 from qiskit.transpiler import StagedPassManager
 from qiskit_aer import AerSimulator
@@ -15,7 +15,6 @@ from reference import bits, planted, proves_inconsistent
 from samplers import METHODS, FunctionSampler, on_stim
 
 import mod2vqls as mv
-from mod2vqls.study.runs import noisy_device
 
 A, b = bits("10/11/01"), bits("110")
 BACKENDS = {
@@ -99,7 +98,7 @@ def test_one_transpilation_and_one_job_for_a_pair_of_points(monkeypatch):
 
 def test_a_cost_that_noise_holds_up_does_not_eat_the_budget():
     A, b = planted(np.random.default_rng(0), 4, 4)
-    result = mv.solve(A, b, method="rotations", backend=noisy_device(0, 0.25), seed=0)
+    result = mv.solve(A, b, method="rotations", backend=mv.Noisy(0, readout=0.25), seed=0)
     assert (result.status, result.converged) == ("solved", False)
     assert result.executions < 100
 
@@ -110,6 +109,11 @@ def test_a_wide_circuit_is_refused_and_auto_takes_the_narrower_method():
         mv.solve(A, b, method="rotations", backend="fake:manila")
     result = mv.solve(A, b, backend="fake:manila", seed=0)
     assert (result.method, result.x.tolist()) == ("adaptive", [1, 0, 0])
+
+
+def test_an_estimator_is_refused_with_the_reason():
+    with pytest.raises(mv.InputError, match="a solution is a measured x"):
+        mv.solve(A, b, backend=StatevectorEstimator())
 
 
 def test_a_failure_carries_what_was_found():
@@ -177,7 +181,7 @@ def test_a_job_that_is_confirmed_too_late_is_cancelled():
     assert cancelled.wait(60)
 
 
-def test_a_fake_device_models_only_the_gates_that_run(monkeypatch):
+def test_aer_is_given_the_errors_of_only_the_gates_that_run(monkeypatch):
     modelled, add = [], NoiseModel.add_quantum_error
 
     def counting(model, error, name, qubits, **options):
@@ -185,8 +189,7 @@ def test_a_fake_device_models_only_the_gates_that_run(monkeypatch):
         add(model, error, name, qubits, **options)
 
     monkeypatch.setattr(NoiseModel, "add_quantum_error", counting)
-    A, b = planted(np.random.default_rng(0), 5, 5)
-    method = mv.Variational(shots=16)
+    method = mv.Variational(cost="swap", shots=2)
     result = mv.solve(A, b, method=method, backend="fake:torino", max_executions=3, seed=0)
     sent = result.sent_circuit()
     gates = {(step.name, tuple(sent.find_bit(q).index for q in step.qubits)) for step in sent.data}

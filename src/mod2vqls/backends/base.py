@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import NamedTuple, Protocol
+from typing import NamedTuple, Protocol, runtime_checkable
 
 from mod2vqls.circuits.record import Buildable, Circuit
 from mod2vqls.errors import InputError
@@ -78,3 +78,42 @@ class Backend(Protocol):
 
     def run(self, circuits: Sequence[Circuit], shots: int, seed: int) -> list[Readout]:
         """Run a batch as one job. Its circuits differ only in their parameters."""
+
+
+class Estimate(NamedTuple):
+    """How long a simulator expects one execution to take."""
+
+    slow_way: str | None
+    """How it simulates, if that takes time exponential in the qubits."""
+    seconds: float
+
+    def text(self, executions: int) -> str:
+        text = f"simulating this noise takes {self.slow_way}: roughly {_time(self.seconds)}"
+        if executions < 2:
+            return text
+        whole = _time(self.seconds * executions)
+        return f"{text} for each of up to {executions:,} executions, {whole} in all"
+
+
+def _time(seconds: float) -> str:
+    for unit, length in ("days", 86_400), ("hours", 3600), ("minutes", 60):
+        if seconds >= 2 * length:
+            return f"{seconds / length:,.0f} {unit}"
+    return f"{seconds:.1g} s" if seconds < 1 else f"{seconds:.0f} s"
+
+
+class Watcher(Protocol):
+    def expect(self, estimate: Estimate) -> None:
+        """Called before each job."""
+
+    def advance(self, shots: int, total: int) -> None:
+        """Called during a long job."""
+
+
+@runtime_checkable
+class Simulating(Protocol):
+    """A back end whose work is done here, and can be long."""
+
+    def estimate(self, circuit: Circuit, shots: int) -> Estimate: ...
+
+    def watch(self, watcher: Watcher) -> None: ...

@@ -1,8 +1,9 @@
 """The back ends, by name. A vendor's module is imported when it is first asked for.
 
-A module in `devices.vendors` has `open_named(device)`, which returns a Qiskit `BackendV2` or
-`BaseSamplerV2`. Two more functions are optional: `adopt(backend)` returns the vendor's own
-`Service` for such an object, or None if it is another's; `names()` lists the devices offline.
+A module in `devices.vendors` has `open_named(device)`, which returns a Qiskit `BackendV2`, a
+`BaseSamplerV2` or an object that it adopts. Two more functions are optional: `adopt(backend)`
+returns the vendor's own `Service` for such an object, or None if it is another's; `names()` lists
+the devices offline.
 """
 
 from importlib import import_module
@@ -19,12 +20,17 @@ class Entry(NamedTuple):
     """A device's name, if the back end is written `family:NAME`."""
     remote: bool = False
     """Whether opening it contacts a service."""
+    argument: str = "NAME"
+    """What the help calls the part after the colon."""
 
 
 BACKENDS = {
     "builtin": Entry("the built-in simulator, without noise", "mod2vqls", ""),
     "aer": Entry("Qiskit Aer, without noise", "qiskit-aer", "aer"),
     "fake": Entry("a local, noisy model of an IBM device", "qiskit-ibm-runtime", "ibm", "manila"),
+    "noisy": Entry(
+        "all to all, with errors TWO[,ONE[,READOUT]]", "mod2vqls", "", "0.005", argument="RATES"
+    ),
     "ibm": Entry(
         "an IBM device, with your saved account", "qiskit-ibm-runtime", "ibm", "ibm_torino", True
     ),
@@ -35,7 +41,8 @@ BACKENDS = {
 
 
 def usage(family: str) -> str:
-    return f"{family}:NAME" if BACKENDS[family].example else family
+    entry = BACKENDS[family]
+    return f"{family}:{entry.argument}" if entry.example else family
 
 
 def choices() -> str:

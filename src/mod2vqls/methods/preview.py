@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from mod2vqls.backends.base import Backend, Readout, Size
+from mod2vqls.backends.base import Backend, Readout, Simulating, Size
 from mod2vqls.backends.builtin.simulator import Simulator
 from mod2vqls.circuits.record import Circuit
 from mod2vqls.errors import InputError
@@ -38,8 +38,10 @@ class _Rehearsal(Simulator):
         self._backend = backend
         self.sizes: list[Size] = []
         self.jobs = 0
+        self.latest: Circuit | None = None
 
     def size(self, circuit: Circuit) -> Size:
+        self.latest = circuit
         self.sizes.append(self._backend.size(circuit))
         return self.sizes[-1]
 
@@ -55,12 +57,16 @@ def preview(solver: Solver) -> Preview:
     run, rehearsal = solver.run, _Rehearsal(solver.run.backend)
     executions = shots = jobs = 0
     whole = True
+    notes = [stage.note for stage, _ in solver.stages[:1] if stage.note is not None]
     for stage, plan in solver.stages:
         if not isinstance(stage.method, QuantumMethod):
             raise InputError(f"the method {stage.method.name} is classical: it sends no circuit")
         stage.method._rehearse(run, rehearsal)
         most = solver.allowance(stage, plan)
         executions, shots = executions + most, shots + most * plan.shots_each
+        if isinstance(run.backend, Simulating) and rehearsal.latest is not None:
+            estimate = run.backend.estimate(rehearsal.latest, plan.shots_each)
+            notes += [estimate.text(most)] if estimate.slow_way else []
         whole &= stage.method._exhaustive
         if isinstance(stage.method, Variational):
             most = min(most, run.max_executions or most)
@@ -82,5 +88,5 @@ def preview(solver: Solver) -> Preview:
         max_jobs=min(jobs, executions),
         rehearsed_jobs=rehearsal.jobs if whole else None,
         billing=run.backend.traits.billing,
-        notes=tuple(stage.note for stage, _ in solver.stages[:1] if stage.note is not None),
+        notes=tuple(notes),
     )

@@ -4,15 +4,17 @@ from __future__ import annotations
 
 import math
 import time
+import warnings
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 import numpy as np
 
-from mod2vqls.backends.base import Backend, Readout
+from mod2vqls.backends.base import Backend, Estimate, Readout, Simulating
 from mod2vqls.backends.journal.replay import Journal
 from mod2vqls.circuits.record import Circuit
+from mod2vqls.errors import SolverWarning
 from mod2vqls.gf2.bits import unpack
 from mod2vqls.result import Execution, Result, Status
 from mod2vqls.running.findings import Findings, Goal
@@ -23,6 +25,9 @@ from mod2vqls.support.types import Bits, Floats
 
 if TYPE_CHECKING:
     from qiskit import QuantumCircuit
+
+_LONG_EXECUTION_SECONDS = 5.0
+_LONG_RUN_SECONDS = 300.0
 
 
 class Stop(BaseException):
@@ -77,7 +82,10 @@ class Run:
         self.interrupted = False
         self._latest: Circuit | None = None
         self._callback = callback
+        self._warned_of_time = False
         self.begin("", 0)
+        if isinstance(backend, Simulating):
+            backend.watch(self)
 
     def reseed(self, seed: int) -> None:
         self.seed = seed
@@ -147,6 +155,17 @@ class Run:
             self._announce(len(self.history) - 1)
             yield
             self.affordable(shots)
+
+    def expect(self, estimate: Estimate) -> None:
+        """Warn, once and before the work, of a simulation that will be long."""
+        executions = max(1, self.expected - len(self.history))
+        long = min(_LONG_EXECUTION_SECONDS, _LONG_RUN_SECONDS / executions)
+        if estimate.slow_way and estimate.seconds > long and not self._warned_of_time:
+            self._warned_of_time = True
+            warnings.warn(estimate.text(executions), SolverWarning, stacklevel=2)
+
+    def advance(self, shots: int, total: int) -> None:
+        self.progress(Progress(f"shots of execution {len(self.history) + 1}", shots, total))
 
     def record_exact(self, circuit: Circuit, cost: float) -> None:
         self._append(circuit, 0, cost)

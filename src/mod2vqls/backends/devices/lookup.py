@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 
-from qiskit.primitives import BackendSamplerV2, BaseSamplerV2
+from qiskit.primitives import BackendSamplerV2, BaseEstimatorV2, BaseSamplerV2
 from qiskit.providers import BackendV2
 
 from mod2vqls.backends.catalogue import BACKENDS, choices, vendor, vendors
@@ -12,6 +12,8 @@ from mod2vqls.backends.devices.failures import in_words
 from mod2vqls.backends.devices.patience import Failed, Patience
 from mod2vqls.backends.devices.samplers import SamplerService
 from mod2vqls.backends.devices.service import Service, is_local
+from mod2vqls.backends.devices.simulated import SimulatedDevice, SimulatedService
+from mod2vqls.backends.noisy.device import Noisy
 from mod2vqls.errors import BackendError, InputError
 from mod2vqls.support.importing.extras import require
 
@@ -22,11 +24,17 @@ def open_device(backend: object, max_wait: float | None, debias: bool | None) ->
     patience = Patience(max_wait or _REMOTE_WAIT_SECONDS)
     if isinstance(backend, str):
         service = _named(backend, patience)
-    elif not isinstance(backend, BaseSamplerV2 | BackendV2):
+    elif isinstance(backend, BaseEstimatorV2):
         raise InputError(
-            f"backend must be a name, a Qiskit BaseSamplerV2 or a BackendV2, not {backend!r}"
+            "an Estimator gives only the cost, but a solution is a measured x: pass a sampler. "
+            "For the cost alone, see circuits.cost"
         )
-    elif is_local(backend):
+    elif not isinstance(backend, Noisy | BaseSamplerV2 | BackendV2):
+        raise InputError(
+            "backend must be a name, a Noisy, a Qiskit BaseSamplerV2 or a BackendV2, "
+            f"not {backend!r}"
+        )
+    elif isinstance(backend, Noisy) or is_local(backend):
         service = _adapted(backend)
     else:  # Even a look at its qubits may contact its service.
         service = _connect(type(backend).__name__, lambda: _adapted(backend), patience)
@@ -34,6 +42,8 @@ def open_device(backend: object, max_wait: float | None, debias: bool | None) ->
     patience.secrets.update(service.secrets())
     if not service.traits.remote:
         patience.seconds = max_wait
+    if isinstance(service, SimulatedService):
+        return SimulatedDevice(service, patience)
     return Device(service, patience)
 
 

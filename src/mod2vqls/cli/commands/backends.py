@@ -30,7 +30,7 @@ def run(args: argparse.Namespace) -> int:
         return Exit.OK
     for row in listed:
         state = "installed" if row["installed"] else f"missing: {row['install']}"
-        print(f"{row['name']:<10} {row['description']:<44} {state}")
+        print(f"{row['name']:<12} {row['description']:<44} {state}")
     for family, names in devices.items():
         if names:
             print("\n" + fill(f"{family.capitalize()} devices: {', '.join(names)}", 80))

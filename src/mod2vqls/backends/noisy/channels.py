@@ -1,0 +1,125 @@
+"""What follows each gate of a device: stated errors, or those of a calibration.
+
+A Pauli channel is held as its *fidelities*: the factor by which it shrinks each Pauli operator, in
+the order of `transfer`. Channels compose by multiplying them.
+"""
+
+import math
+from collections import defaultdict
+from functools import reduce
+from types import SimpleNamespace
+from typing import TYPE_CHECKING, Protocol
+
+import numpy as np
+from qiskit import QuantumCircuit
+from qiskit.transpiler import Target
+
+from mod2vqls.backends.noisy.device import Noisy
+from mod2vqls.support.types import Floats
+
+if TYPE_CHECKING:
+    from qiskit_aer.noise import NoiseModel
+
+Qubits = tuple[int, ...]
+
+
+class Errors(Protocol):
+    weight: float
+    """How many gates Aer could apply in the time that it spends on one gate's error."""
+
+    def fidelities(self, gate: str, qubits: Qubits) -> Floats: ...
+
+    def readout(self, qubit: int) -> float: ...
+
+    def for_aer(self, gates: set[tuple[str, Qubits]]) -> "NoiseModel":
+        """The errors of these gates and measurements."""
+
+
+def placed_gates(circuit: QuantumCircuit) -> list[tuple[str, Qubits]]:
+    index = {qubit: k for k, qubit in enumerate(circuit.qubits)}
+    steps = (step for step in circuit.data if step.name != "barrier")
+    return [(step.name, tuple(index[qubit] for qubit in step.qubits)) for step in steps]
+
+
+class Stated:
+    weight = 0.2
+
+    def __init__(self, device: Noisy) -> None:
+        self._readout = device.readout
+        self._shrinks = {1: device.one_qubit * 4 / 3, 2: device.two_qubit * 16 / 15}
+
+    def fidelities(self, gate: str, qubits: Qubits) -> Floats:
+        return _depolarising(len(qubits), self._shrinks[len(qubits)])
+
+    def readout(self, qubit: int) -> float:
+        return self._readout
+
+    def for_aer(self, gates: set[tuple[str, Qubits]]) -> "NoiseModel":
+        from qiskit_aer.noise import NoiseModel, depolarizing_error
+
+        model, flip = NoiseModel(), self._readout
+        for name, width in sorted({(name, len(qubits)) for name, qubits in gates}):
+            if name != "measure" and (shrink := self._shrinks[width]):
+                model.add_all_qubit_quantum_error(depolarizing_error(shrink, width), name)
+        if flip:
+            model.add_all_qubit_readout_error([[1 - flip, flip], [flip, 1 - flip]])
+        return model
+
+
+class Calibrated:
+    """Aer's reading of a calibration: a gate's qubits relax for as long as it lasts, and
+    depolarising makes up the rest of its reported error."""
+
+    weight = 5.0
+
+    def __init__(self, target: Target) -> None:
+        self._target = target
+
+    def fidelities(self, gate: str, qubits: Qubits) -> Floats:
+        error, duration = self._reported(gate, qubits)
+        relaxed: Floats = reduce(np.outer, [self._relaxed(q, duration) for q in qubits]).ravel()
+        size = 2 ** len(qubits)
+        kept = (size * relaxed.mean() + 1) / (size + 1)
+        rest = kept - 1 + min(error, size / (size + 1))
+        if rest <= 0:
+            return relaxed
+        shrink = min(size * rest / (size * kept - 1), size**2 / (size**2 - 1))
+        return relaxed * _depolarising(len(qubits), shrink)
+
+    def readout(self, qubit: int) -> float:
+        return self._reported("measure", (qubit,))[0]
+
+    def for_aer(self, gates: set[tuple[str, Qubits]]) -> "NoiseModel":
+        """The model of a whole chip takes seconds to build, and as long again for each job."""
+        from qiskit_aer.noise import NoiseModel
+
+        target = self._target
+        used = defaultdict[str, dict[Qubits, object]](dict)
+        for name, qubits in sorted(gates):
+            if qubits in target.get(name, ()):
+                used[name][qubits] = target[name][qubits]
+        part = Target(dt=target.dt, qubit_properties=target.qubit_properties)
+        for name, properties in used.items():
+            part.add_instruction(target.operation_from_name(name), properties, name=name)
+        names = list(target.operation_names)
+        return NoiseModel.from_backend(
+            SimpleNamespace(version=2, target=part, operation_names=names, dt=target.dt)
+        )
+
+    def _reported(self, gate: str, qubits: Qubits) -> tuple[float, float]:
+        """The error, and the duration in seconds."""
+        known = self._target.get(gate, {}).get(qubits)
+        return (0.0, 0.0) if known is None else (known.error or 0.0, known.duration or 0.0)
+
+    def _relaxed(self, qubit: int, seconds: float) -> Floats:
+        properties = self._target.qubit_properties
+        known = properties[qubit] if properties else None
+        t1 = (known and known.t1) or math.inf
+        t2 = min((known and known.t2) or math.inf, 2 * t1)
+        return np.exp([0, -seconds / t2, -seconds / t2, -seconds / t1])
+
+
+def _depolarising(qubits: int, shrink: float) -> Floats:
+    fidelities = np.full(4**qubits, 1 - shrink)
+    fidelities[0] = 1
+    return fidelities
