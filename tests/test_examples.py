@@ -1,8 +1,11 @@
 """Every example runs, and what it prints agrees with an independent answer."""
 
+import ast
+import random
 import re
 import runpy
 import sys
+import zlib
 from pathlib import Path
 
 import galois
@@ -55,6 +58,24 @@ def test_syndrome(run):
 def test_lights_out(run, tmp_path):
     assert "4 solutions" in run("lights_out.py")  # The 5 x 5 game has nullity 2.
     assert matplotlib.image.imread(tmp_path / "lights_out.png").std() > 0.1
+
+
+def test_crc32(run):
+    message = ast.literal_eval(run("crc32.py").split(" has ")[0])
+    assert zlib.crc32(message) == 0xDEADBEEF
+    assert (message[:9], message[13:]) == (b"any text ", b" and any more")
+
+
+def test_shift_register(run):
+    chance = random.Random(1)
+    secret, flips = chance.getrandbits(24), sum(chance.random() < 0.2 for _ in range(600))
+    assert f"{secret:#x} explains all but {flips} of" in run("shift_register.py")
+
+
+def test_mersenne_twister(run):
+    generator = random.Random(1)
+    expected = [str(generator.getrandbits(32)) for _ in range(2603)][-3:]
+    assert run("mersenne_twister.py").split()[-3:] == expected
 
 
 def test_notebook(tmp_path, monkeypatch):

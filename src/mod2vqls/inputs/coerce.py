@@ -6,7 +6,7 @@ import sys
 from collections.abc import Callable, Iterable, Mapping, Set
 from decimal import Decimal
 from numbers import Integral, Number
-from typing import Any, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
@@ -31,8 +31,16 @@ class CheckedSystem:
     b: Bits | None
 
 
+class Fresh(NamedTuple):
+    """A matrix in the form that `as_matrix` returns, which nobody else holds: it needs no copy."""
+
+    matrix: object
+
+
 def as_matrix(value: object, name: str = "A") -> Any:
     """A new 2-D uint8 array of 0 and 1, or a new canonical uint8 `csr_array` of ones."""
+    if isinstance(value, Fresh):
+        return value.matrix
     if _is_sparse(value):
         return _sparse_matrix(value, name)
     if (model := model_of(value)) is not None:
