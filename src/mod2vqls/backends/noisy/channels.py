@@ -8,7 +8,7 @@ import math
 from collections import defaultdict
 from functools import reduce
 from types import SimpleNamespace
-from typing import TYPE_CHECKING, Protocol
+from typing import TYPE_CHECKING, NamedTuple, Protocol
 
 import numpy as np
 from qiskit import QuantumCircuit
@@ -23,11 +23,20 @@ if TYPE_CHECKING:
 Qubits = tuple[int, ...]
 
 
+class Channel(NamedTuple):
+    """A gate's error: depolarising, and then the relaxation of each of its qubits."""
+
+    depolarising: Floats
+    relaxation: list[Floats]
+    """The Pauli channels nearest to it. A 1 falls to 0 with the chance that Z has lost."""
+    whole: Floats
+
+
 class Errors(Protocol):
     weight: float
     """How many gates Aer could apply in the time that it spends on one gate's error."""
 
-    def fidelities(self, gate: str, qubits: Qubits) -> Floats: ...
+    def after(self, gate: str, qubits: Qubits) -> Channel: ...
 
     def readout(self, qubit: int) -> float: ...
 
@@ -48,8 +57,9 @@ class Stated:
         self._readout = device.readout
         self._shrinks = {1: device.one_qubit * 4 / 3, 2: device.two_qubit * 16 / 15}
 
-    def fidelities(self, gate: str, qubits: Qubits) -> Floats:
-        return _depolarising(len(qubits), self._shrinks[len(qubits)])
+    def after(self, gate: str, qubits: Qubits) -> Channel:
+        fidelities = _depolarising(len(qubits), self._shrinks[len(qubits)])
+        return Channel(fidelities, [], fidelities)
 
     def readout(self, qubit: int) -> float:
         return self._readout
@@ -75,16 +85,15 @@ class Calibrated:
     def __init__(self, target: Target) -> None:
         self._target = target
 
-    def fidelities(self, gate: str, qubits: Qubits) -> Floats:
+    def after(self, gate: str, qubits: Qubits) -> Channel:
         error, duration = self._reported(gate, qubits)
-        relaxed: Floats = reduce(np.outer, [self._relaxed(q, duration) for q in qubits]).ravel()
-        size = 2 ** len(qubits)
-        kept = (size * relaxed.mean() + 1) / (size + 1)
-        rest = kept - 1 + min(error, size / (size + 1))
-        if rest <= 0:
-            return relaxed
-        shrink = min(size * rest / (size * kept - 1), size**2 / (size**2 - 1))
-        return relaxed * _depolarising(len(qubits), shrink)
+        relaxation = [self._relaxed(qubit, duration) for qubit in qubits]
+        relaxed, size = reduce(np.outer, relaxation).ravel(), 2 ** len(qubits)
+        fidelity = (size * relaxed.mean() + 1) / (size + 1)
+        rest = fidelity - 1 + min(error, size / (size + 1))
+        shrink = size * rest / (size * fidelity - 1) if rest > 0 else 0.0
+        depolarising = _depolarising(len(qubits), min(shrink, size**2 / (size**2 - 1)))
+        return Channel(depolarising, relaxation, depolarising * relaxed)
 
     def readout(self, qubit: int) -> float:
         return self._reported("measure", (qubit,))[0]

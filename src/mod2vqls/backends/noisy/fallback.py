@@ -74,7 +74,7 @@ class Fallback:
         faulty = {
             (name, qubits)
             for name, qubits in set(self._gates)
-            if name != "measure" and errors.fidelities(name, qubits).min() < 1
+            if name != "measure" and errors.after(name, qubits).whole.min() < 1
         }
         self._faulty = sum(gate in faulty for gate in self._gates)
 

@@ -6,17 +6,21 @@ over, and every measured bit is a parity of its coordinates. If no rotation's fl
 another's, the coordinates are independent coins. Otherwise `trajectories` follows the state.
 """
 
+from collections.abc import Sequence
+from functools import partial
+
 import numpy as np
 import scipy.sparse as sp
 import stim
 
 from mod2vqls.backends.builtin.sampling import draw_bits
-from mod2vqls.backends.noisy.simulation import Tick
-from mod2vqls.backends.noisy.skeleton import NotClifford, Skeleton
+from mod2vqls.backends.noisy.decay import Falls, relax
+from mod2vqls.backends.noisy.simulation import Tick, after
+from mod2vqls.backends.noisy.skeleton import Fall, NotClifford, Rotation, Skeleton
 from mod2vqls.backends.noisy.trajectories import Trajectories
 from mod2vqls.gf2.bits import pack, unpack, word_count
 from mod2vqls.inputs.matrices import matrix_of
-from mod2vqls.support.types import Bits, Floats
+from mod2vqls.support.types import Bits, Floats, Words
 
 _SHOTS_AT_ONCE = 4096
 _PILOT_SHOTS = 1024
@@ -25,84 +29,125 @@ _SECONDS_A_STEP = 3e-10
 
 
 class Frames:
+    """A shot is held as its measured bits and then, if qubits can fall, its starting state."""
+
     def __init__(self, skeleton: Skeleton) -> None:
         """Raises NotClifford if the measured bits are no parities of the rotated ones."""
-        self._circuit, rotations, readings = skeleton
-        self._reversals = np.array([rotation.record for rotation in rotations], np.int64)
+        self._circuit, rotations, readings, falls = skeleton
         self._readings = np.array([reading.record for reading in readings], np.int64)
-        self._trajectories: Trajectories | None = None
-        self.slow_way: str | None = None
-        if not rotations:
-            self._reference = self._circuit.reference_sample()[self._readings].astype(np.uint8)
-            return
         xs, zs = _parts([reading.pauli for reading in readings])
-        if xs.any():
+        if rotations and xs.any():
             raise NotClifford
-        self._reference = np.array([reading.pauli.sign == -1 for reading in readings], np.uint8)
-        terms = [(k, *term) for k, turn in enumerate(rotations) for term in turn.slopes.items()]
-        self._turned, self._parameters, self._slopes = map(np.array, zip(*terms, strict=True))
-        basis = self._follow([rotation.pauli for rotation in rotations])
-        self._parities = matrix_of((sp.csr_array(zs) @ sp.csr_array(basis).T).toarray())
+        if xs.any():
+            self._reference = self._circuit.reference_sample()[self._readings].astype(np.uint8)
+        else:
+            self._reference = np.array([r.pauli.sign == -1 for r in readings], np.uint8)
+        self._falls = _falls(falls, xs, zs) if falls else None
+        outputs = np.vstack([zs, np.eye(zs.shape[1], dtype=np.uint8)]) if falls else zs
+        self._width = len(outputs)
+        self._rotated = _Rotated(rotations, outputs) if rotations else None
+        self.slow_way = self._rotated and self._rotated.slow_way
 
     def seconds(self, shots: int) -> float:
         seconds = _SECONDS_A_STEP * len(self._circuit) * shots
-        if self._trajectories is not None:
-            struck = self._flips(_PILOT_SHOTS, 0)[self._reversals].any(axis=0).mean()
-            seconds += self._trajectories.seconds(struck * shots)
+        if self._rotated is not None and self._rotated.trajectories is not None:
+            reversals = _rows(self._flips(_PILOT_SHOTS, 0)[self._rotated.records], _PILOT_SHOTS)
+            seconds += self._rotated.trajectories.seconds(reversals.any(axis=0).mean() * shots)
         return seconds
 
     def sample(self, point: Floats, shots: int, seed: int, tick: Tick) -> Bits:
-        rng, parts = np.random.default_rng(seed), []
-        for done in range(0, shots, _SHOTS_AT_ONCE):
-            tick(done)
-            flips = self._flips(min(_SHOTS_AT_ONCE, shots - done), int(rng.integers(2**62)))
-            bits = flips[self._readings] ^ self._reference[:, None]
-            if len(self._reversals):
-                bits ^= self._rotated(point, flips, rng, lambda k, done=done: tick(done + k))  # type: ignore[misc]
-            parts.append(bits)
+        rng = np.random.default_rng(seed)
+        parts = [
+            self._batch(point, min(_SHOTS_AT_ONCE, shots - done), rng, partial(after, tick, done))
+            for done in range(0, shots, _SHOTS_AT_ONCE)
+        ]
         return np.hstack(parts).T
 
+    def _batch(self, point: Floats, shots: int, rng: np.random.Generator, tick: Tick) -> Bits:
+        """A row for each measured bit."""
+        tick(0)
+        flips, measured = self._flips(shots, _seed(rng)), len(self._readings)
+        if self._rotated is None:
+            bits = np.zeros((self._width, shots), np.uint8)
+        else:
+            bits = unpack(self._rotated.sample(point, flips, shots, rng, tick), shots)
+        if self._falls is not None:
+            relax(states := pack(bits.T), self._falls, flips, _seed(rng))
+            bits = unpack(states, measured).T
+        return bits ^ _rows(flips[self._readings], shots) ^ self._reference[:, None]
+
     def _flips(self, shots: int, seed: int) -> Bits:
-        """A row for each of the skeleton's records. Without rotations, a measurement may be
-        random of itself, and Stim draws that too."""
+        """A row of bytes for each of the skeleton's records. Without rotations, a measurement may
+        be random of itself, and Stim draws that too."""
+        certain = self._rotated is not None
         frames = stim.FlipSimulator(
-            batch_size=shots, disable_stabilizer_randomization=bool(len(self._reversals)), seed=seed
+            batch_size=shots, disable_stabilizer_randomization=certain, seed=seed
         )
         frames.do(self._circuit)
-        packed = frames.get_measurement_flips(bit_packed=True)
-        return np.unpackbits(packed, axis=1, count=shots, bitorder="little")
+        return np.ascontiguousarray(frames.get_measurement_flips(bit_packed=True))
 
-    def _rotated(self, point: Floats, flips: Bits, rng: np.random.Generator, tick: Tick) -> Bits:
-        """What the rotations add to each measured bit."""
-        angles, shots = (
-            np.bincount(self._turned, self._slopes * point[self._parameters]),
-            flips.shape[1],
-        )
-        if self._trajectories is None:  # A coin's odds are the same at the reversed angle.
-            block = np.zeros((len(angles), word_count(shots)), np.uint64)
-            draw_bits(np.sin(angles / 2) ** 2, shots, int(rng.integers(2**62)), block)
-        else:
-            states = self._trajectories.sample(angles, flips[self._reversals], rng, tick)
-            block = pack(unpack(states.view(np.uint64)[:, None], self._parities.cols).T)
-        return unpack(self._parities.times(block), shots)
 
-    def _follow(self, axes: list[stim.PauliString]) -> Bits:
-        """Return a basis of the axes' flips, and set trajectories up if those are dependent."""
-        xs, zs = _parts(axes)
+class _Rotated:
+    """Draws the basis state that the rotations leave, and gives the `outputs`' parities of it."""
+
+    def __init__(self, rotations: list[Rotation], outputs: Bits) -> None:
+        self.records = np.array([rotation.record for rotation in rotations], np.int64)
+        terms = [(k, *term) for k, turn in enumerate(rotations) for term in turn.slopes.items()]
+        self._turned, self._parameters, self._slopes = map(np.array, zip(*terms, strict=True))
+        xs, zs = _parts([rotation.pauli for rotation in rotations])
         kept, coordinates = _span(xs)
-        basis = xs[kept]
-        if len(kept) < len(axes):
-            phases = zs @ basis.T & 1
-            signs = np.array([axis.sign.real for axis in axes])
-            self._trajectories = Trajectories(coordinates, phases, signs, (xs & zs).sum(axis=1))
+        self._parities = matrix_of(_parities(outputs, xs[kept]))
+        self.trajectories: Trajectories | None = None
+        self.slow_way: str | None = None
+        if len(kept) < len(rotations):
+            signs = np.array([rotation.pauli.sign.real for rotation in rotations])
+            ys = np.count_nonzero(xs & zs, axis=1)
+            self.trajectories = Trajectories(coordinates, _parities(zs, xs[kept]), signs, ys)
             self.slow_way = f"a state vector of {len(kept)} qubits for each faulty shot"
-        return basis
+
+    def sample(
+        self, point: Floats, flips: Bits, shots: int, rng: np.random.Generator, tick: Tick
+    ) -> Words:
+        angles = np.bincount(self._turned, self._slopes * point[self._parameters])
+        if self.trajectories is None:  # A coin's odds are the same at the reversed angle.
+            block = np.zeros((len(angles), word_count(shots)), np.uint64)
+            draw_bits(np.sin(angles / 2) ** 2, shots, _seed(rng), block)
+        else:
+            states = self.trajectories.sample(angles, _rows(flips[self.records], shots), rng, tick)
+            block = pack(unpack(states.astype(np.uint64)[:, None], self._parities.cols).T)
+        return self._parities.times(block)
 
 
-def _parts(paulis: list[stim.PauliString]) -> tuple[Bits, Bits]:
+def _falls(falls: list[Fall], reading_xs: Bits, reading_zs: Bits) -> Falls:
+    held, (xs, zs) = _parts([f.held.pauli for f in falls])[1], _parts([f.flip for f in falls])
+    misread = _parities(xs, reading_zs) ^ _parities(zs, reading_xs)
+    return Falls(
+        chances=np.array([fall.chance for fall in falls]),
+        held=pack(np.hstack([np.zeros_like(misread), held])),
+        inverted=np.array([fall.held.pauli.sign == -1 for fall in falls], np.uint8),
+        records=np.array([fall.held.record for fall in falls], np.int64),
+        changed=pack(np.hstack([misread, xs])),
+    )
+
+
+def _seed(rng: np.random.Generator) -> int:
+    return int(rng.bit_generator.random_raw()) >> 2
+
+
+def _rows(octets: Bits, shots: int) -> Bits:
+    return np.unpackbits(octets, axis=1, count=shots, bitorder="little")
+
+
+def _parts(paulis: Sequence[stim.PauliString]) -> tuple[Bits, Bits]:
     """Where each flips a qubit, and where it flips a phase."""
     xs, zs = zip(*(pauli.to_numpy() for pauli in paulis), strict=True)
     return np.array(xs, np.uint8), np.array(zs, np.uint8)
+
+
+def _parities(first: Bits, second: Bits) -> Bits:
+    """The product, modulo 2, of each row of one with each row of the other."""
+    products: Bits = (sp.csr_array(second) @ first.T).T & 1
+    return np.ascontiguousarray(products)
 
 
 def _span(vectors: Bits) -> tuple[list[int], list[int]]:

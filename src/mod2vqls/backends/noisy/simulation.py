@@ -19,3 +19,8 @@ class Simulation(Protocol):
 
     def sample(self, point: Floats, shots: int, seed: int, tick: Tick) -> Bits:
         """A row for each shot, with classical bit 0 first."""
+
+
+def after(tick: Tick, earlier: int, shots: int) -> None:
+    """Tick for a part of the work that so many shots came before."""
+    tick(earlier + shots)

@@ -6,22 +6,23 @@ two things only: it flips some measured bits, and it reverses the later rotation
 anticommutes with. Neither depends on the angles, so Stim can sample both.
 """
 
-from dataclasses import dataclass
+from functools import reduce
+from operator import mul
 from typing import NamedTuple
 
-import numpy as np
 import stim
 from qiskit import QuantumCircuit
 from qiskit.circuit import CircuitInstruction, Gate, ParameterExpression
 from qiskit.quantum_info import Operator
 
 from mod2vqls.backends.noisy import transfer
-from mod2vqls.backends.noisy.channels import Errors, Qubits
+from mod2vqls.backends.noisy.channels import Channel, Errors, Qubits
+from mod2vqls.backends.noisy.pending import INTACT, Pending
 from mod2vqls.support.types import Floats
 
+_Step = tuple[CircuitInstruction, Qubits]
+
 _AXES = {"rx": 1, "ry": 2, "rz": 3, "p": 3, "u1": 3}
-_INTACT = np.ones(4)
-_NEGLIGIBLE = 1e-12
 
 
 class NotClifford(Exception):
@@ -43,38 +44,51 @@ class Reading(NamedTuple):
     record: int
 
 
+class Fall(NamedTuple):
+    """A place where a qubit holds a definite bit, and may relax: see `decay`."""
+
+    chance: float
+    held: Reading
+    flip: stim.PauliString
+
+
 class Skeleton(NamedTuple):
     circuit: stim.Circuit
     rotations: list[Rotation]
     readings: list[Reading]
     """One for each classical bit."""
+    falls: list[Fall]
 
 
 def skeleton_of(circuit: QuantumCircuit, errors: Errors) -> Skeleton:
     """Raises NotClifford."""
     walk = _Walk(circuit, errors)
-    index = {qubit: k for k, qubit in enumerate(circuit.qubits)}
-    for step in circuit.data:
-        if step.name != "barrier":
-            walk.take(step, tuple([index[qubit] for qubit in step.qubits]))
+    head, tail = _head_and_tail(circuit)
+    for step in head:
+        walk.take(*step)
+    walk.in_tail = True
+    for step in tail:
+        walk.take(*step)
     if len(walk.readings) < circuit.num_clbits:
         raise NotClifford
     readings = [walk.readings[bit] for bit in range(circuit.num_clbits)]
-    return Skeleton(stim.Circuit("\n".join(walk.lines)), walk.rotations, readings)
+    return Skeleton(stim.Circuit("\n".join(walk.lines)), walk.rotations, readings, walk.falls)
 
 
-@dataclass(slots=True)
-class _Pending:
-    """Gates on one or two qubits that are not yet in the skeleton."""
-
-    qubits: Qubits
-    gates: Floats
-    fidelities: Floats
-    """Of their errors, moved to before them all."""
-
-    def add(self, gate: Floats, fidelities: Floats) -> None:
-        self.gates = gate @ self.gates
-        self.fidelities = self.fidelities * (fidelities @ np.square(self.gates))
+def _head_and_tail(circuit: QuantumCircuit) -> tuple[list[_Step], list[_Step]]:
+    """The rotations with all that leads up to them, and the rest."""
+    index = {qubit: k for k, qubit in enumerate(circuit.qubits)}
+    head, tail, leading = list[_Step](), list[_Step](), set[int]()
+    for step in reversed(circuit.data):
+        if step.name == "barrier":
+            continue
+        qubits = tuple([index[qubit] for qubit in step.qubits])
+        if step.is_parameterized() or not leading.isdisjoint(qubits):
+            leading.update(qubits)
+            head.append((step, qubits))
+        else:
+            tail.append((step, qubits))
+    return head[::-1], tail[::-1]
 
 
 class _Walk:
@@ -82,15 +96,18 @@ class _Walk:
         self.lines: list[str] = []
         self.rotations: list[Rotation] = []
         self.readings: dict[int, Reading] = {}
+        self.falls: list[Fall] = []
+        self.in_tail = False
+        self._records = 0
         self._circuit, self._errors = circuit, errors
         self._parameters = {parameter: k for k, parameter in enumerate(circuit.parameters)}
         self._pending = {
-            q: _Pending((q,), transfer.IDLE, _INTACT) for q in range(len(circuit.qubits))
+            q: Pending((q,), transfer.IDLE, INTACT) for q in range(len(circuit.qubits))
         }
         """A measured qubit has no entry."""
         self._inverse = stim.Tableau(circuit.num_qubits)
         self._gates: dict[tuple[object, ...], Floats] = {}
-        self._channels: dict[tuple[str, Qubits], Floats] = {}
+        self._channels: dict[tuple[str, Qubits], Channel] = {}
 
     def take(self, step: CircuitInstruction, qubits: Qubits) -> None:
         if len(qubits) not in (1, 2) or not all(qubit in self._pending for qubit in qubits):
@@ -103,12 +120,12 @@ class _Walk:
             del self._pending[qubits[0]]
             return
         gate = self._rotate(step, qubits[0]) if step.is_parameterized() else self._constant(step)
-        if (fidelities := self._channels.get(key := (step.name, qubits))) is None:
-            fidelities = self._channels[key] = self._errors.fidelities(*key)
+        if (channel := self._channels.get(key := (step.name, qubits))) is None:
+            channel = self._channels[key] = self._errors.after(*key)
         if len(qubits) == 1:
-            self._add_single(qubits[0], gate, fidelities)
+            self._pending[qubits[0]].add_single(qubits[0], gate, channel.whole)
         else:
-            self._add_pair(qubits, gate, fidelities)
+            self._add_pair(qubits, gate, channel)
 
     def _constant(self, step: CircuitInstruction) -> Floats:
         key = step.name, *(step.params if step.is_standard_gate() else [object()])
@@ -127,56 +144,60 @@ class _Walk:
         self.rotations.append(Rotation(*self._read(qubit, axis, 0), slopes))
         return transfer.of_rotation(axis, _number(angle.bind(dict.fromkeys(angle.parameters, 0))))
 
-    def _add_single(self, qubit: int, gate: Floats, fidelities: Floats) -> None:
-        pending = self._pending[qubit]
-        if len(pending.qubits) == 2:
-            order = 1 if qubit == pending.qubits[0] else -1
-            gate = transfer.side_by_side(*(gate, transfer.IDLE)[::order])
-            fidelities = np.outer(*(fidelities, _INTACT)[::order]).ravel()
-        pending.add(gate, fidelities)
-
-    def _add_pair(self, qubits: Qubits, gate: Floats, fidelities: Floats) -> None:
+    def _add_pair(self, qubits: Qubits, gate: Floats, channel: Channel) -> None:
         pair, other = self._pending[qubits[0]], self._pending[qubits[1]]
         if pair is not other:
             if len(pair.qubits) + len(other.qubits) > 2:
                 raise NotClifford
             both = (pair.fidelities[:, None] * other.fidelities).ravel()
-            pair = _Pending(qubits, transfer.side_by_side(pair.gates, other.gates), both)
+            pair = Pending(qubits, transfer.side_by_side(pair.gates, other.gates), both)
         elif pair.qubits != qubits:
-            order = transfer.SWAPPED
-            gate, fidelities = gate[order][:, order], fidelities[order]
-        pair.add(gate, fidelities)
+            gate = gate[transfer.SWAPPED][:, transfer.SWAPPED]
+        pair.add(gate, channel.depolarising)
+        for qubit, relaxation in zip(qubits, channel.relaxation, strict=False):
+            if not self._falls(pair, qubit, 1 - relaxation[3]):
+                pair.add_single(qubit, transfer.IDLE, relaxation)
         if (parts := transfer.split(pair.gates)) is None:
             self._pending.update(dict.fromkeys(qubits, pair))
             return
-        self._write_errors(pair)
+        self.lines.append(pair.take_errors())
         self.lines.append(parts[0].lines.format(*pair.qubits))
         self._inverse.prepend(parts[0].inverse, pair.qubits)
         for qubit, rest in zip(pair.qubits, parts[1:], strict=True):
-            self._pending[qubit] = _Pending((qubit,), rest, _INTACT)
+            self._pending[qubit] = Pending((qubit,), rest, INTACT)
 
-    def _read(self, qubit: int, axis: int, flip: float) -> Reading:
-        """Have Stim record whether an error has flipped this axis of the qubit."""
-        pending, inverse = self._pending[qubit], self._inverse
+    def _falls(self, pair: Pending, qubit: int, chance: float) -> bool:
+        """Note a fall, if the qubit holds a definite bit after the pair's gates."""
+        step = 4 if qubit == pair.qubits[0] else 1
+        if not (self.in_tail and chance and (source := transfer.origin(pair.gates, 3 * step))):
+            return False
+        flip = transfer.flip_origin(pair.gates, step, source[0])
+        pauli = self._at_start(pair, source[0]) * source[1]
+        if flip is None or pauli.pauli_indices("XY"):
+            return False
+        held = Reading(pauli, self._record(pair, *source, 0))
+        self.falls.append(Fall(chance, held, self._at_start(pair, flip)))
+        return True
+
+    def _read(self, qubit: int, axis: int, error: float) -> Reading:
+        pending = self._pending[qubit]
         if len(pending.qubits) == 2 or (source := transfer.origin(pending.gates, axis)) is None:
             raise NotClifford
-        axis, sign = source
-        self._write_errors(pending)
-        pending.fidelities = _INTACT
-        self.lines.append(f"M{'IXYZ'[axis]}({flip}) {'!' * (sign < 0)}{qubit}")
-        pauli = (inverse.x_output, inverse.y_output, inverse.z_output)[axis - 1](qubit)
-        return Reading(pauli * sign, len(self.rotations) + len(self.readings))
+        pauli = self._at_start(pending, source[0]) * source[1]
+        return Reading(pauli, self._record(pending, *source, error))
 
-    def _write_errors(self, pending: _Pending) -> None:
-        chances, qubits = transfer.fault_chances(pending.fidelities).tolist(), pending.qubits
-        if (total := sum(chances)) < _NEGLIGIBLE:
-            return
-        if max(chances) - min(chances) < _NEGLIGIBLE:  # Stim draws these several times faster.
-            channel = f"DEPOLARIZE{len(qubits)}({min(total, 1.0)})"
-        else:
-            listed = ",".join([f"{chance:.8e}" for chance in chances])
-            channel = f"PAULI_CHANNEL_{len(qubits)}({listed})"
-        self.lines.append(f"{channel} {' '.join(map(str, qubits))}")
+    def _at_start(self, pending: Pending, pauli: int) -> stim.PauliString:
+        inverse = self._inverse
+        outputs = inverse.x_output, inverse.y_output, inverse.z_output
+        return reduce(mul, [outputs[axis - 1](qubit) for axis, qubit in pending.factors(pauli)])
+
+    def _record(self, pending: Pending, pauli: int, sign: int, error: float) -> int:
+        """Have Stim record whether errors have flipped this Pauli, before the pending gates."""
+        self.lines.append(pending.take_errors())
+        factors = "*".join([f"{'IXYZ'[axis]}{qubit}" for axis, qubit in pending.factors(pauli)])
+        self.lines.append(f"MPP({error}) {'!' * (sign < 0)}{factors}")
+        self._records += 1
+        return self._records - 1
 
 
 def _number(value: ParameterExpression | complex) -> float:

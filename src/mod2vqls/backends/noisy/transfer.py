@@ -62,6 +62,13 @@ def origin(transfer: Floats, axis: int) -> tuple[int, int] | None:
     return (source, round(entry)) if abs(entry) > 1 - _TOLERANCE else None
 
 
+def flip_origin(transfer: Floats, step: int, z_origin: int) -> int | None:
+    """A Pauli that a gate turns into Pauli `step`, a qubit's X, up to a turn about its Z."""
+    weights = np.square(transfer[step])
+    source = int(weights.argmax())
+    return source if weights[source] + weights[source ^ z_origin] > 1 - _TOLERANCE else None
+
+
 def split(transfer: Floats) -> tuple[Clifford, Floats, Floats] | None:
     """A pair's gate as a Clifford gate and then any gate on each qubit, if it is that.
 
