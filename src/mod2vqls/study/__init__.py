@@ -8,7 +8,7 @@ from typing import TypeVar
 
 from mod2vqls.errors import InputError
 from mod2vqls.inputs.arguments import as_seed, check_choice, check_executor, check_integer
-from mod2vqls.study import lightest, noise, paper, scaling
+from mod2vqls.study import hardware, lightest, noise, paper, scaling
 from mod2vqls.study.folder import REPORT, open_folder
 from mod2vqls.study.runs import Settings
 from mod2vqls.support.files import atomic_write
@@ -25,6 +25,7 @@ _STUDIES = {
     "paper": paper.STUDY,
     "scaling": scaling.STUDY,
     "noise": noise.STUDY,
+    "hardware": hardware.STUDY,
     "lightest": lightest.STUDY,
 }
 
@@ -47,14 +48,15 @@ def run(
     The folder `out` gets `runs.csv`, a row for each run as it finishes, then plots and `report.md`.
 
     Args:
-        name: 'paper', 'scaling', 'noise' or 'lightest'.
+        name: 'paper', 'scaling', 'noise', 'hardware' or 'lightest'.
         out: A folder that is new, or that holds this same study.
         seed: With a run's own parameters, it fixes everything in that run's row but `seconds`.
         sizes: The numbers of unknowns.
         repeats: The systems of each size.
         methods: Which of the study's methods to run.
         shots: The shots of each variational execution.
-        backend: As in `solve`. The noise study makes its own.
+        backend: As in `solve`. The noise study makes its own, and in the hardware study it
+            takes the place of the IBM device.
         executor: A `concurrent.futures.Executor` or a Dask client, to share out the runs.
         progress: Called with a `Progress` after each run.
     """
@@ -73,12 +75,12 @@ def run(
         repeats=study.repeats if repeats is None else check_integer("repeats", repeats),
         methods=chosen and tuple(method for method in study.methods if method in chosen),
         shots=None if shots is None else check_integer("shots", shots),
-        backend=backend,
+        backend=study.backend if backend is None else backend,
     )
     runs = settings.repeats * len(study.cases(replace(settings, repeats=1)))
     check_memory(_BYTES_A_RUN * runs, f"a study of {runs:,} runs", "ask for fewer repeats")
     cases = study.cases(settings)
-    with open_folder(out, settings.manifest(), study.pictures) as folder:
+    with open_folder(out, settings.manifest(), study.pictures, study.columns) as folder:
         done = {row.case for row in folder.rows}
         waiting = [case for case in cases if case not in done]
         for _, row in Workers(executor, settings).run(study.perform, waiting):

@@ -10,7 +10,7 @@ from typing import Any
 from filelock import FileLock, Timeout
 
 from mod2vqls.errors import InputError
-from mod2vqls.study.rows import HEADER, VERSION, Row
+from mod2vqls.study.rows import COLUMNS, VERSION, Row
 from mod2vqls.support.files import atomic_write, naming
 
 REPORT = "report.md"
@@ -20,26 +20,27 @@ _FORMAT = "mod2vqls study"
 
 
 class Folder:
-    def __init__(self, path: Path) -> None:
-        self.path = path
+    def __init__(self, path: Path, columns: Sequence[str]) -> None:
+        self.path, self._columns = path, columns
+        header = ",".join(["version", *columns])
         self.rows: list[Row] = []
         self._runs = path / _RUNS
         whole, _, torn = (self._runs.read_bytes() if self._runs.exists() else b"").rpartition(b"\n")
         lines = whole.decode("utf-8-sig", "replace").splitlines()
-        if not (lines[0] == HEADER if lines else HEADER.encode().startswith(torn)):
+        if not (lines[0] == header if lines else header.encode().startswith(torn)):
             raise InputError(f"{self._runs} does not have a study's columns", line=1)
         for number, line in enumerate(lines[1:], 2):
             try:
-                self.rows += [Row.parse(line)] if line else []
+                self.rows += [Row.parse(line, columns)] if line else []
             except (ValueError, KeyError):
                 raise InputError(f"{self._runs} is damaged", line=number) from None
         if torn:  # A run was killed as it wrote its row, and will be run again.
             os.truncate(self._runs, self._runs.stat().st_size - len(torn))
         if not lines:
-            self._write(HEADER)
+            self._write(header)
 
     def append(self, row: Row) -> None:
-        self._write(row.line())
+        self._write(row.line(self._columns))
         self.rows.append(row)
 
     def _write(self, line: str) -> None:
@@ -51,7 +52,10 @@ class Folder:
 
 @contextmanager
 def open_folder(
-    out: str | os.PathLike[str], settings: dict[str, Any], pictures: Sequence[str]
+    out: str | os.PathLike[str],
+    settings: dict[str, Any],
+    pictures: Sequence[str],
+    own_columns: Sequence[str] = (),
 ) -> Iterator[Folder]:
     """Lock the folder and yield it, if it is new or holds the study with these settings."""
     path = Path(out)
@@ -71,7 +75,7 @@ def open_folder(
         else:
             with atomic_write(path / _MANIFEST) as stream:
                 stream.write(json.dumps(manifest, indent=1).encode() + b"\n")
-        yield Folder(path)
+        yield Folder(path, (*COLUMNS, *own_columns))
 
 
 def _check_same(path: Path, manifest: dict[str, Any]) -> None:

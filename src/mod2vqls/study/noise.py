@@ -1,14 +1,18 @@
 """Success under gate and readout error, and whether the swap test mitigates the latter."""
 
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
+from mod2vqls import theory
+from mod2vqls.backends.noisy.device import Noisy
 from mod2vqls.errors import InputError
+from mod2vqls.methods import Variational
 from mod2vqls.study import summary
 from mod2vqls.study.rows import Case, Outcome, Row
-from mod2vqls.study.runs import NOISE_EXECUTIONS, NOISE_SHOTS, Settings, Study, perform
+from mod2vqls.study.runs import Settings, Study, attempt, method_of, quietly
 from mod2vqls.support.figures import save_figure
 from mod2vqls.support.importing.extras import require
 
@@ -17,8 +21,10 @@ _LEVELS = {
     "gate_error": (0.0, 0.005, 0.02, 0.05, 0.1),
     "readout_error": (0.0, 0.02, 0.05, 0.1, 0.2),
 }
-# Gate noise is simulated shot by shot, and the swap test has 3n + 1 qubits.
+# The swap test has 3n + 1 qubits, and Aer simulates its gate noise shot by shot.
 _SIZES = {"gate_error": (3,), "readout_error": (4,)}
+_SHOTS = 256
+_EXECUTIONS = 40
 _PICTURE = "noise.png"
 
 _Curves = dict[str, dict[float, list[Outcome]]]
@@ -34,10 +40,9 @@ def _case(error: str, n: int, method: str, level: float, repeat: int) -> Case:
 
 def _cases(settings: Settings) -> list[Case]:
     if settings.backend is not None:
-        raise InputError(
-            "the noise study makes its own noisy devices on Aer: leave out the back end"
-        )
-    require("qiskit_aer", "aer", "the noise study")
+        raise InputError("the noise study makes its own noisy devices: leave out the back end")
+    if "swap" in (settings.methods or _LABELS):
+        require("qiskit_aer", "aer", "the swap test of the noise study")
     cases = (
         _case(error, n, method, level, repeat)
         for error, n in _sweeps(settings)
@@ -46,6 +51,20 @@ def _cases(settings: Settings) -> list[Case]:
         for repeat in range(settings.repeats)
     )
     return list(dict.fromkeys(cases))
+
+
+def _perform(settings: Settings, case: Case) -> Row:
+    # A level is the chance that a CNOT's pair is depolarised, which one time in 16 is no fault.
+    device = Noisy(two_qubit=case.gate_error * 15 / 16, readout=case.readout_error)
+    method = method_of(case, settings.shots or _SHOTS)
+    if not isinstance(method, Variational):
+        return Row(case, attempt(settings, case, method, device).outcome)
+    A, b, x, result, outcome = attempt(settings, case, method, device, _EXECUTIONS)
+    if result is None:
+        return Row(case, outcome)
+    at_x = replace(method, initial=theory.optimal_parameters(x))
+    floor = quietly(A, b, at_x, device, outcome.seed, 1).history[0].cost
+    return Row(case, replace(outcome, floor=floor))
 
 
 def _succeeded(run: Outcome) -> bool:
@@ -57,8 +76,8 @@ def _report(settings: Settings, rows: list[Row], folder: Path) -> str:
         summary.preamble("Noise", settings, rows),
         "The device is all-to-all, with either a depolarising error on each CNOT or a flip of each "
         "bit that is read. At these sizes a few blind guesses find a solution, so a variational "
-        f"run succeeds only if its cost reaches 0.5 within {NOISE_EXECUTIONS} executions of "
-        f"{settings.shots or NOISE_SHOTS} shots. Adaptive succeeds if it solves. The floor is the "
+        f"run succeeds only if its cost reaches 0.5 within {_EXECUTIONS} executions of "
+        f"{settings.shots or _SHOTS} shots. Adaptive succeeds if it solves. The floor is the "
         "cost measured at the angles of a true solution, in one more, uncounted execution.",
     ]
     outcomes, sweeps = {row.case: row.outcome for row in rows}, _sweeps(settings)
@@ -144,5 +163,5 @@ STUDY = Study(
     pictures=(_PICTURE,),
     cases=_cases,
     report=_report,
-    perform=perform,
+    perform=_perform,
 )

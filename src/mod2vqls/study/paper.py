@@ -11,7 +11,7 @@ from mod2vqls.study.runs import Settings, Study, perform
 from mod2vqls.support.figures import save_figure
 
 # Table 1 of Aboumrad and Widdows, for n = 1 to 9: solved, valid, invalid, mean iterations.
-_PUBLISHED = {
+PUBLISHED = {
     "rotations": (
         (10, 10, 10, 10, 10, 10, 10, 10, 10),
         (10, 14, 11, 11, 11, 11, 10, 10, 10),
@@ -32,7 +32,7 @@ _PICTURE = "iterations.png"
 def _cases(settings: Settings) -> list[Case]:
     return [
         Case("dense", n, method, repeat)
-        for method in settings.methods or _PUBLISHED
+        for method in settings.methods or PUBLISHED
         for n in settings.sizes or _SIZES
         for repeat in range(settings.repeats)
     ]
@@ -47,7 +47,7 @@ def _report(settings: Settings, rows: list[Row], folder: Path) -> str:
         "half as frequent as the most frequent one, and is solved if one of them is valid. An "
         "iteration is one execution.",
     ]
-    methods = settings.methods or tuple(_PUBLISHED)
+    methods = settings.methods or tuple(PUBLISHED)
     figure, (panels,) = summary.new_figure(1, len(methods))
     for method, panel in zip(methods, panels, strict=True):
         by_size = summary.grouped((r for r in rows if r.case.method == method), lambda c: c.n)
@@ -66,7 +66,7 @@ def _line(method: str, n: int, runs: list[Outcome]) -> list[object]:
         sum(run.invalid for run in runs),
         summary.mean_text([run.executions for run in runs]),
     )
-    theirs = (column[n - 1] if n in _SIZES else "" for column in _PUBLISHED[method])
+    theirs = (column[n - 1] if n in _SIZES else "" for column in PUBLISHED[method])
     cells = [cell for pair in zip(ours, theirs, strict=True) for cell in pair]
     return [n, *cells, f"{np.mean([run.shots for run in runs]):,.0f}"]
 
@@ -79,7 +79,7 @@ def _draw(panel: Any, method: str, by_size: dict[int, list[Outcome]]) -> list[st
     sizes, colour, published = (
         np.array(list(by_size)),
         summary.style(method)["color"],
-        _PUBLISHED[method][3],
+        PUBLISHED[method][3],
     )
     means, margins = [np.mean(c) for c in counts], [summary.mean_margin(c) for c in counts]
     panel.errorbar(sizes, means, margins, fmt="o", color=colour, capsize=3, label="measured")
@@ -101,7 +101,7 @@ def _draw(panel: Any, method: str, by_size: dict[int, list[Outcome]]) -> list[st
 
 
 STUDY = Study(
-    methods=tuple(_PUBLISHED),
+    methods=tuple(PUBLISHED),
     repeats=10,
     pictures=(_PICTURE,),
     cases=_cases,

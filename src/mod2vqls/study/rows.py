@@ -1,7 +1,7 @@
 """The rows of runs.csv, version 1. No cell holds free text, so none needs quoting."""
 
-from collections.abc import Callable
-from dataclasses import astuple, dataclass, fields
+from collections.abc import Callable, Sequence
+from dataclasses import asdict, dataclass, fields
 from typing import Any
 
 VERSION = 1
@@ -30,7 +30,7 @@ class Outcome:
     converged: bool | None = None
     valid: int = 0
     invalid: int = 0
-    """Of the solutions proposed: see `_runs.proposals`."""
+    """Of the solutions proposed: see `runs.proposals`."""
     executions: int = 0
     shots: int = 0
     qubits: int = 0
@@ -39,12 +39,26 @@ class Outcome:
     floor: float | None = None
     """Noise study: the cost that is measured at the angles of a true solution."""
     seconds: float = 0.0
+    """The fields below are columns only of a study that names them in `Study.columns`."""
+    first_shots: int | None = None
+    """Up to the end of the execution that gave the first solution."""
+    most_gates: int | None = None
+    """The two-qubit gates of the largest circuit."""
+    solving: float | None = None
+    """The share of the final execution's shots whose x is a solution."""
+    degree: int | None = None
+    satisfied: float | None = None
+    error: float | None = None
+    kept: float | None = None
+    """DQI: its degree, the mean of satisfied equations, its standard error, and the shots kept."""
 
 
-_CASE, _OUTCOME = fields(Case), fields(Outcome)
-HEADER = ",".join(["version", *(field.name for field in (*_CASE, *_OUTCOME))])
+_TYPES = {field.name: field.type for field in (*fields(Case), *fields(Outcome))}
+COLUMNS = tuple(_TYPES)[: list(_TYPES).index("seconds") + 1]
+"""Those of every study, after the version."""
 _PARSERS: dict[Any, Callable[[str], Any]] = {
     bool | None: {"": None, "True": True, "False": False}.__getitem__,
+    int | None: lambda cell: int(cell) if cell else None,
     float | None: lambda cell: float(cell) if cell else None,
 }
 
@@ -54,18 +68,19 @@ class Row:
     case: Case
     outcome: Outcome
 
-    def line(self) -> str:
-        cells = VERSION, *astuple(self.case), *astuple(self.outcome)
+    def line(self, columns: Sequence[str]) -> str:
+        values = asdict(self.case) | asdict(self.outcome)
+        cells = VERSION, *(values[name] for name in columns)
         return ",".join("" if cell is None else str(cell) for cell in cells)
 
     @classmethod
-    def parse(cls, line: str) -> "Row":
+    def parse(cls, line: str, columns: Sequence[str]) -> "Row":
         """Raises ValueError or KeyError on a damaged line."""
         version, *cells = line.split(",")
         if int(version) != VERSION:
             raise ValueError(f"version {version}")
         values = {
-            field.name: _PARSERS.get(field.type, field.type)(cell)  # type: ignore[operator]
-            for field, cell in zip((*_CASE, *_OUTCOME), cells, strict=True)
+            name: _PARSERS.get(_TYPES[name], _TYPES[name])(cell)  # type: ignore[operator]
+            for name, cell in zip(columns, cells, strict=True)
         }
-        return cls(Case(*(values.pop(field.name) for field in _CASE)), Outcome(**values))
+        return cls(Case(*(values.pop(field.name) for field in fields(Case))), Outcome(**values))

@@ -5,11 +5,10 @@ import warnings
 from collections.abc import Callable
 from dataclasses import astuple, dataclass, fields, replace
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from mod2vqls import theory
 from mod2vqls.api import algebra, solving
 from mod2vqls.api.runs import MethodLike
 from mod2vqls.backends import open_backend
@@ -19,11 +18,8 @@ from mod2vqls.methods import Adaptive, Gauss, Variational, Wiedemann
 from mod2vqls.result import Result
 from mod2vqls.study import instances
 from mod2vqls.study.rows import Case, Outcome, Row
-from mod2vqls.support.importing.extras import require
 from mod2vqls.support.types import Bits
 
-NOISE_SHOTS = 256
-NOISE_EXECUTIONS = 40
 _NO_BACKEND = ("sweep", "gauss", "wiedemann")
 
 
@@ -53,38 +49,44 @@ class Study:
     report: Callable[[Settings, list[Row], Path], str]
     """Draws the pictures into the folder and returns the report's text."""
     perform: Callable[[Settings, Case], Row]
+    columns: tuple[str, ...] = ()
+    """Which of the last fields of `Outcome` its rows hold."""
+    backend: str | None = None
+    """Its default back end."""
+
+
+class Attempt(NamedTuple):
+    """A run, with its system and the solution planted in it."""
+
+    A: Any
+    b: Bits
+    x: Bits
+    result: Result | None
+    """None if it was refused."""
+    outcome: Outcome
 
 
 def perform(settings: Settings, case: Case) -> Row:
+    backend = None if case.method in _NO_BACKEND else settings.backend
+    return Row(case, attempt(settings, case, method_of(case, settings.shots), backend).outcome)
+
+
+def attempt(
+    settings: Settings, case: Case, method: MethodLike, backend: object, limit: int | None = None
+) -> Attempt:
     """Every method and noise level meets the same system at a given size and repeat."""
     A, x = _system(
         case, np.random.default_rng(seed_of(settings.seed, case.matrix, case.n, case.repeat))
     )
     b, seed = instances.image(A, x), seed_of(settings.seed, *astuple(case))
     refused = Outcome(seed=seed, rows=len(b), cols=len(x), rank=algebra.rank(A), status="refused")
-    noise, method = settings.study == "noise", _method(case, settings)
-    backend = None if case.method in _NO_BACKEND else settings.backend
-    if noise:
-        backend = noisy_device(case.gate_error, case.readout_error)
-    limit = NOISE_EXECUTIONS if noise and isinstance(method, Variational) else None
-    options: dict[str, Any] = {
-        "backend": backend,
-        "seed": seed,
-        "nonzero": case.matrix == "factoring",
-    }
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", SolverWarning)  # Where a method stalls is what is studied.
-        try:
-            result = _finished(solving.solve(A, b, method=method, max_executions=limit, **options))
-        except InputError:
-            return Row(case, refused)
-        floor = None
-        if noise and isinstance(method, Variational):
-            at_x = replace(method, initial=theory.optimal_parameters(x))
-            probe = _finished(solving.solve(A, b, method=at_x, max_executions=1, **options))
-            floor = probe.history[0].cost
+    nonzero = case.matrix == "factoring"
+    try:
+        result = quietly(A, b, method, backend, seed, limit, nonzero=nonzero)
+    except InputError:
+        return Attempt(A, b, x, None, refused)
     solves = [
-        np.array_equal(instances.image(A, guess), b) and (guess.any() or not options["nonzero"])
+        np.array_equal(instances.image(A, guess), b) and (guess.any() or not nonzero)
         for guess in proposals(result)
     ]
     costs = "converged", "executions", "shots", "qubits", "two_qubit_gates", "products"
@@ -93,11 +95,31 @@ def perform(settings: Settings, case: Case) -> Row:
         status=str(result.status),
         valid=int(sum(solves)),
         invalid=len(solves) - int(sum(solves)),
-        floor=floor,
         seconds=round(result.seconds, 4),
         **{name: getattr(result, name) for name in costs},
     )
-    return Row(case, outcome)
+    return Attempt(A, b, x, result, outcome)
+
+
+def quietly(
+    A: object,
+    b: Bits,
+    method: MethodLike,
+    backend: object,
+    seed: int,
+    limit: int | None,
+    *,
+    nonzero: bool = False,
+) -> Result:
+    """Solve, and let Ctrl-C through. Where a method stalls is what is studied: no warning."""
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", SolverWarning)
+        result = solving.solve(
+            A, b, method=method, backend=backend, seed=seed, max_executions=limit, nonzero=nonzero
+        )
+    if result.interrupted:
+        raise KeyboardInterrupt
+    return result
 
 
 def proposals(result: Result) -> list[Bits]:
@@ -108,24 +130,6 @@ def proposals(result: Result) -> list[Bits]:
         return list(result.solutions)
     most = max(counts.values())
     return [as_vector(x, len(x)) for x, count in counts.items() if 2 * count >= most]
-
-
-def noisy_device(gate_error: float, readout_error: float) -> Any:
-    """All-to-all Aer, with depolarising CNOTs and symmetric readout flips."""
-    aer = require("qiskit_aer", "aer", "the noise study")
-    model = aer.noise.NoiseModel(basis_gates=["h", "x", "ry", "rz", "cx"])
-    if gate_error:
-        model.add_all_qubit_quantum_error(aer.noise.depolarizing_error(gate_error, 2), "cx")
-    if readout_error:
-        kept = 1 - readout_error
-        model.add_all_qubit_readout_error([[kept, readout_error], [readout_error, kept]])
-    return aer.AerSimulator(noise_model=model, max_parallel_threads=1)
-
-
-def _finished(result: Result) -> Result:
-    if result.interrupted:
-        raise KeyboardInterrupt
-    return result
 
 
 def seed_of(*parts: object) -> int:
@@ -144,8 +148,7 @@ def _system(case: Case, rng: np.random.Generator) -> tuple[Any, Bits]:
     return instances.factoring_like(rng, cols, excess, weight), np.zeros(cols, np.uint8)
 
 
-def _method(case: Case, settings: Settings) -> MethodLike:
-    shots = settings.shots or (NOISE_SHOTS if settings.study == "noise" else None)
+def method_of(case: Case, shots: int | None) -> MethodLike:
     variational = Variational() if shots is None else Variational(shots=shots)
     methods: dict[str, MethodLike] = {
         "rotations": variational,

@@ -13,7 +13,7 @@ _LONGEST_RANGE = 10_000
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
-    add("name", choices=("paper", "scaling", "noise", "lightest"), help="which study")
+    add("name", choices=("paper", "scaling", "noise", "hardware", "lightest"), help="which study")
     add("--out", required=True, metavar="DIR", help="its folder; the same command resumes there")
     add("--seed", type=int, default=0, metavar="S", help="fixes every run (default: 0)")
     add("--sizes", nargs="+", metavar="N", help="numbers of unknowns, such as 1-9 or 4,8,16")

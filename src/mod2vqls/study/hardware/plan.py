@@ -1,0 +1,66 @@
+"""The hardware study's runs. A case with a `gate_error` runs on `Noisy`, any other on the chip."""
+
+from dataclasses import replace
+from itertools import accumulate
+
+import numpy as np
+
+from mod2vqls.backends.noisy.device import Noisy
+from mod2vqls.inputs.coerce import as_vector
+from mod2vqls.methods import Variational
+from mod2vqls.study import instances
+from mod2vqls.study.rows import Case, Row
+from mod2vqls.study.runs import Settings, attempt, method_of
+
+GATE_ERROR = 0.005
+TABLE_METHODS = "rotations", "brickwork"
+TABLE_SIZES = range(1, 10)
+# The sizes on the chip and on Noisy: up to where the method fails, or brickwork gets too slow.
+LADDERS = {
+    "rotations": ((*TABLE_SIZES, 12, 16, 20, 24),) * 2,
+    "brickwork": ((*TABLE_SIZES, 12, 14),) * 2,
+    "local": ((4, 8, 12, 16, 20, 24),) * 2,
+    "adaptive": ((4, 8, 16, 24, 32, 48), (4, 8, 16, 24, 32, 48, 64, 96, 112)),
+}
+
+
+def in_table(case: Case) -> bool:
+    return case.method in TABLE_METHODS and case.n in TABLE_SIZES
+
+
+def cases(settings: Settings) -> list[Case]:
+    """Off the table, where a failure spends the whole budget, there are half as many systems."""
+    asked = settings.sizes is not None and settings.methods is not None
+    listed = (
+        Case("dense", n, method, repeat, gate_error)
+        for method in settings.methods or LADDERS
+        for gate_error, ladder in zip((0.0, GATE_ERROR), LADDERS[method], strict=True)
+        for n in settings.sizes or ladder
+        if asked or n <= ladder[-1]
+        for repeat in range(settings.repeats)
+    )
+    return [case for case in listed if in_table(case) or 2 * case.repeat < settings.repeats]
+
+
+def perform(settings: Settings, case: Case) -> Row:
+    method = method_of(case, settings.shots)
+    if isinstance(method, Variational) and case.method == "brickwork" and not in_table(case):
+        method = replace(method, stop="first")
+    device = Noisy(case.gate_error) if case.gate_error else settings.backend
+    A, b, _, result, outcome = attempt(settings, case, method, device)
+    if result is None:
+        return Row(case, outcome)
+    history, counts = result.history, result.counts()
+    spent = zip(history, accumulate(record.shots for record in history), strict=True)
+    solving = sum(
+        count
+        for x, count in counts.items()
+        if np.array_equal(instances.image(A, as_vector(x, len(x))), b)
+    )
+    outcome = replace(
+        outcome,
+        first_shots=next((shots for record, shots in spent if record.solutions), None),
+        most_gates=max((record.two_qubit_gates for record in history), default=0),
+        solving=round(solving / sum(counts.values()), 6) if counts else None,
+    )
+    return Row(case, outcome)
