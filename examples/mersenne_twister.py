@@ -27,7 +27,8 @@ seen = [generator.getrandbits(8) for _ in range(SEEN)]
 state = mv.unknowns(*[32] * 624)
 system = mv.equations(y >> 24 == byte for byte, y in zip(seen, outputs(state), strict=False))
 result = mv.solve(system, method="classical")
-print("{:,} equations in {:,} unknowns".format(*system.A.shape))
+rows, columns = system.A.shape
+print(f"{rows:,} equations in {columns:,} unknown bits leave {result.nullity} of them free")
 
 twin = random.Random()
 twin.setstate((3, (*(word.value(result.x) for word in state), 0), None))

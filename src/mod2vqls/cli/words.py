@@ -13,6 +13,7 @@ from typing import TYPE_CHECKING
 from mod2vqls.cli.flags.input import announce, reading_options
 from mod2vqls.cli.flags.method import add_method_arguments
 from mod2vqls.cli.flags.workers import add_worker_arguments
+from mod2vqls.cli.output.answers import how_many, listed_equations
 from mod2vqls.cli.output.terminal import Exit, progress_display
 from mod2vqls.errors import InputError
 from mod2vqls.support.text import bit_string, counted, plain
@@ -22,7 +23,6 @@ if TYPE_CHECKING:
     from mod2vqls.system import System
 
 _ELIMINATIONS = ("auto", "classical", "gauss", "sparse")
-_LISTED_EQUATIONS = 20
 
 
 def solve_words(args: argparse.Namespace) -> int:
@@ -82,18 +82,16 @@ def _any_digits() -> Iterator[None]:
 def _for_a_person(answer: Answer, system: System, words: list[int]) -> Iterator[str]:
     rows, cols = system.A.shape
     if answer.certificate is not None:
-        used, total = answer.certificate.nonzero()[0].tolist(), 0
-        for row in used:
+        total = 0
+        for row in answer.certificate.nonzero()[0].tolist():
             total ^= words[row]
-        which = counted(len(used), "equation")
-        if len(used) <= _LISTED_EQUATIONS:
-            which = f"equation{'s' * (len(used) > 1)} {', '.join(str(row + 1) for row in used)}"
-        yield f"inconsistent: the XOR of {which} is 0 = {total}"
+        yield f"inconsistent: the XOR of {listed_equations(answer.certificate)} is 0 = {total}"
         yield f"y = {bit_string(answer.certificate)}"
         yield f"checked: yA = 0 and y.b = 1 (mod 2) in bit {answer.bit}"
     elif answer.x is not None:
         free = cols - answer.rank
-        yield f"solved: 1 solution{f' of many, with {free:,} of the words free' * bool(free)}"
+        freedom = f", with {free:,} of the words free" if free else ""
+        yield f"solved: {how_many(1, free * answer.width)}{freedom}"
         names = system.names or [f"x{j}" for j in range(cols)]
         yield ", ".join(f"{plain(name)} = {x}" for name, x in zip(names, answer.x, strict=True))
         yield f"hexadecimal: {', '.join(map(hex, answer.x))}"
@@ -108,6 +106,7 @@ def _as_json(answer: Answer, system: System) -> dict[str, object]:
         "rows": system.A.shape[0],
         "cols": system.A.shape[1],
         "rank": answer.rank,
+        "nullity": system.A.shape[1] - answer.rank,
         "width": answer.width,
         "solutions": [] if answer.x is None else [answer.x],
         "certificate": None if answer.certificate is None else bit_string(answer.certificate),
