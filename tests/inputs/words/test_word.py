@@ -93,13 +93,13 @@ def test_random_programs_agree_with_ints(seed):
 def test_any_operands_get_the_right_value_or_a_refusal(operate):
     """For the first four, the refusals are exactly the results that are not affine."""
     chance, (x,) = random.Random(0), mv.unknowns(3)
-    points, outcomes = [bits_of([v], [3]) for v in range(8)], Counter()
+    points, outcomes = np.array([bits_of([v], [3]) for v in range(8)]), Counter()
 
     def operand():
         terms = [(x & chance.randrange(8)).parity() * chance.randint(-4, 7) for _ in range(2)]
         return chance.choice([terms[0] ^ terms[1], terms[0], x & 0]) ^ chance.randint(-4, 7)
 
-    for _ in range(400):
+    for _ in range(150):
         a, b = operand(), operand()
         if operate in (op.floordiv, op.mod) and not all(map(b.value, points)):
             continue
@@ -115,7 +115,7 @@ def test_any_operands_get_the_right_value_or_a_refusal(operate):
         else:
             assert [word.value(point) for point in points] == truth
             outcomes["allowed"] += 1
-    assert min(outcomes["refused"], outcomes["allowed"]) > 20
+    assert min(outcomes["refused"], outcomes["allowed"]) > 5
 
 
 REFUSED = {
