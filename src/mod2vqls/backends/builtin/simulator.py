@@ -9,9 +9,10 @@ from collections.abc import Sequence
 import numpy as np
 
 from mod2vqls.backends.base import Readout, Size, Traits
-from mod2vqls.backends.builtin import sampling, statevector
+from mod2vqls.backends.builtin import interference, sampling, statevector
 from mod2vqls.circuits.adaptive import Probe, Superposition, Tilted
 from mod2vqls.circuits.ansatz import Rotations
+from mod2vqls.circuits.interferometry.record import Interference
 from mod2vqls.circuits.network import Network
 from mod2vqls.circuits.record import Buildable, Circuit
 from mod2vqls.circuits.trial import Trial
@@ -32,6 +33,8 @@ class Simulator:
             f"{shots:,} shots of {circuit.bits:,} bits",
             "ask for fewer shots",
         )
+        if isinstance(circuit, Interference):
+            interference.check(circuit, shots)
         if isinstance(circuit, Trial) and not isinstance(circuit.template.ansatz, Rotations):
             ansatz = circuit.template.ansatz
             check_memory(
@@ -56,6 +59,8 @@ class Simulator:
     def _measure(self, circuit: Circuit, shots: int, seed: int) -> Words:
         if isinstance(circuit, Trial):
             return _measure_trial(circuit, shots, seed)
+        if isinstance(circuit, Interference):
+            return interference.measure(circuit, shots, seed)
         if isinstance(circuit, Superposition):
             return _measure_network(circuit.network, 0.5, shots, seed)
         if isinstance(circuit, Tilted):
