@@ -2,11 +2,12 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from mod2vqls.api.problems import problem_of
+from mod2vqls.circuits.block import check_buildable
 from mod2vqls.errors import InputError
 from mod2vqls.gf2.matrix import Matrix
 from mod2vqls.inputs.arguments import as_seed, check_choice, check_seconds
@@ -14,20 +15,24 @@ from mod2vqls.inputs.matrices import system_of
 from mod2vqls.inputs.weights import as_weights
 from mod2vqls.methods.classical.light import lightest, nearest
 from mod2vqls.methods.preview import Preview
+from mod2vqls.methods.quantum.dqi.choice import Choice
+from mod2vqls.methods.quantum.dqi.method import Interferometry
+from mod2vqls.methods.quantum.dqi.options import DQI, check_equal
 from mod2vqls.methods.quantum.light.best import Best
 from mod2vqls.methods.quantum.light.lightest import Lightest
-from mod2vqls.methods.quantum.light.method import SHOTS
+from mod2vqls.methods.quantum.light.method import EXECUTIONS, SHOTS
 from mod2vqls.methods.quantum.light.nearest import Nearest, first_bound
 from mod2vqls.methods.quantum.light.pinned import Pinned
 from mod2vqls.methods.quantum.light.training import Angles
 from mod2vqls.methods.search import Search
 from mod2vqls.methods.solver import Options
-from mod2vqls.optimum import Optimum
+from mod2vqls.optimum import Optimum, answering
+from mod2vqls.problem import Problem
 from mod2vqls.running.findings import Goal
 from mod2vqls.support.types import Bits, Floats
 from mod2vqls.system import System
 
-__all__ = ["Angles", "Request", "lightest_search", "nearest_search"]
+__all__ = ["DQI", "Angles", "Request", "check_equal", "lightest_search", "nearest_search"]
 
 _FOR_DEVICES = "max_executions", "max_shots", "max_wait", "debias", "callback", "journal"
 
@@ -36,7 +41,7 @@ _FOR_DEVICES = "max_executions", "max_shots", "max_wait", "debias", "callback", 
 class Request:
     """The arguments that `lightest` and `nearest` share."""
 
-    method: str
+    method: str | DQI
     options: Options
     """Those of `solve`; their own method is not used."""
     prove: bool = False
@@ -44,16 +49,20 @@ class Request:
     shots: int | None = None
     simplify: bool = True
 
-    def check(self, quantum: str) -> None:
-        """`quantum` names the question's quantum method."""
-        check_choice("method", self.method, ("classical", quantum))
+    @property
+    def name(self) -> str:
+        return "dqi" if isinstance(self.method, DQI) else self.method
+
+    def check(self, *quantum: str) -> None:
+        """`quantum` names the question's quantum methods."""
+        check_choice("method", self.name, ("classical", *quantum))
         check_seconds(self.seconds)
         for name in "prove", "simplify":
             if getattr(self, name) not in (True, False):
                 raise InputError(f"{name} must be True or False, not {getattr(self, name)!r}")
-        if self.method == quantum:
+        if self.name in quantum:
             if self.prove:
-                raise InputError(f"the method {quantum} cannot prove: use the method classical")
+                raise InputError(f"the method {self.name} cannot prove: use the method classical")
             return
         given = {
             "backend": self.options.backend not in (None, "builtin"),
@@ -63,7 +72,8 @@ class Request:
         }
         for name in filter(given.get, given):
             raise InputError(
-                f"the method classical runs no circuit: leave out {name}, or choose {quantum}"
+                f"the method classical runs no circuit: leave out {name}, or choose "
+                + " or ".join(quantum)
             )
 
 
@@ -91,6 +101,24 @@ class ClassicalSearch:
         )
 
 
+@dataclass(frozen=True, eq=False)
+class Prepared:
+    problem: Problem
+    search: Search | ClassicalSearch
+    gates: int = 0
+    """Of its circuit, if that is known before the run."""
+
+    def check_buildable(self) -> None:
+        """The built-in simulator runs circuits that are too large to build."""
+        check_buildable(self.gates)
+
+    def preview(self) -> Preview:
+        return self.search.preview()
+
+    def run(self) -> Optimum:
+        return answering(self.problem, self.search.run)
+
+
 def lightest_search(
     A: object,
     b: object,
@@ -100,7 +128,7 @@ def lightest_search(
     *,
     angles: Angles = "trained",
     enough: float = -math.inf,
-) -> Search | ClassicalSearch:
+) -> Prepared:
     """The last two are for measuring the variational method: it stops at the weight `enough`."""
     request.check("variational")
     A = problem_of(A)
@@ -108,34 +136,58 @@ def lightest_search(
         probabilities = A.probabilities
     matrix, rhs = system_of(A, b)
     prices = as_weights(weights, probabilities, matrix.cols)
-    if request.method == "classical":
-        return ClassicalSearch(lightest.search, matrix, rhs, prices, request)
-    problem = Pinned(matrix, rhs, prices)
+    problem = Problem.of("lightest", A, matrix, rhs)
+    if request.name == "classical":
+        return Prepared(problem, ClassicalSearch(lightest.search, matrix, rhs, prices, request))
+    pinned = Pinned(matrix, rhs, prices)
     method = Lightest(
-        goal=problem.goal,
-        best=Best(problem.bound(), enough),
+        goal=pinned.goal,
+        best=Best(pinned.bound(), enough),
         shots=SHOTS if request.shots is None else request.shots,
-        problem=problem,
+        problem=pinned,
         simplify=bool(request.simplify),
         angles=angles,
     )
-    return Search(method, request.options, request.seconds)
+    return Prepared(problem, Search(method, request.options, request.seconds))
 
 
-def nearest_search(
-    A: object, b: object, weights: object, request: Request
-) -> Search | ClassicalSearch:
-    request.check("local")
+def nearest_search(A: object, b: object, weights: object, request: Request) -> Prepared:
+    request.check("local", "dqi")
     goal = Goal(*system_of(A, b))
+    problem = Problem.of("nearest", A, goal.matrix, goal.b)
     prices = as_weights(weights, None, goal.matrix.rows, "equations")
     for row in np.flatnonzero(np.isinf(prices))[:1]:
         raise InputError(f"weights[{row}] is {prices[row]}, but an equation's must be finite")
-    if request.method == "classical":
-        return ClassicalSearch(nearest.search, goal.matrix, goal.b, prices, request)
+    if request.name == "classical":
+        search = ClassicalSearch(nearest.search, goal.matrix, goal.b, prices, request)
+        return Prepared(problem, search)
+    if request.name == "dqi":
+        return _dqi_search(problem, goal, prices, request)
     method = Nearest(
         goal=goal,
         best=Best(first_bound(goal, prices)),
         shots=SHOTS if request.shots is None else request.shots,
         weights=prices,
     )
-    return Search(method, request.options, request.seconds)
+    return Prepared(problem, Search(method, request.options, request.seconds))
+
+
+def _dqi_search(problem: Problem, goal: Goal, weights: Floats, request: Request) -> Prepared:
+    check_equal(weights)
+    dqi = request.method if isinstance(request.method, DQI) else DQI()
+    if request.shots is not None:
+        if dqi.shots not in (DQI.shots, request.shots):
+            raise InputError(f"shots is {request.shots!r}, but the DQI has {dqi.shots}: give one")
+        dqi = replace(dqi, shots=request.shots)
+    method = Interferometry(
+        goal=goal,
+        best=Best(first_bound(goal, weights)),
+        shots=dqi.shots,
+        weights=weights,
+        choice=Choice(goal.matrix, dqi),
+        executions=1 if request.seconds is None else EXECUTIONS,
+    )
+    search = Search(method, request.options, request.seconds)
+    circuit = method.choice.circuit
+    facts = {"degree": circuit.degree, "decoder": circuit.decoder}
+    return Prepared(replace(problem, facts=facts), search, circuit.two_qubit_gates)

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Literal
 from mod2vqls.cli.flags.device import device_options
 from mod2vqls.cli.flags.input import read_with_b
 from mod2vqls.cli.output import optimum as printing
-from mod2vqls.cli.output.export import check_circuit_path, check_plot_path, export
+from mod2vqls.cli.output.export import check_circuit_path, check_plot_path, export, save_plot
 from mod2vqls.cli.output.preview import print_preview
 from mod2vqls.cli.output.terminal import note, progress_display
 from mod2vqls.errors import BackendError, InputError
@@ -25,16 +25,19 @@ _LISTED_NAMES = 12
 
 def search(question: Question, args: argparse.Namespace) -> int:
     from mod2vqls.api.runs import Options
-    from mod2vqls.api.searches import Request, lightest_search, nearest_search
+    from mod2vqls.api.searches import DQI, Request, lightest_search, nearest_search
 
-    _check_files(args)
+    method = "classical" if args.method is None else args.method
+    _check_files(args, method)
+    if question == "nearest" and method == "dqi":
+        method = DQI(args.degree, "auto" if args.decoder is None else args.decoder)
     system = read_with_b(args)
     weights = _weights(question, system, args)
     try:
         with progress_display() as progress:
             device = device_options(args)
             request = Request(
-                method=args.method,
+                method=method,
                 options=Options(method="auto", seed=args.seed, progress=progress, **device),
                 prove=args.prove,
                 seconds=args.seconds,
@@ -47,6 +50,8 @@ def search(question: Question, args: argparse.Namespace) -> int:
                 prepared = nearest_search(system, None, weights, request)
             if args.dry_run:
                 return print_preview(prepared.preview(), args)
+            if args.circuit is not None:
+                prepared.check_buildable()
             optimum = prepared.run()
     except BackendError as error:
         if error.result is not None and error.result.executions:
@@ -56,12 +61,12 @@ def search(question: Question, args: argparse.Namespace) -> int:
     return printing.exit_code(optimum)
 
 
-def _check_files(args: argparse.Namespace) -> None:
+def _check_files(args: argparse.Namespace, method: str) -> None:
     from mod2vqls.inputs.arguments import check_outputs
 
     check_plot_path(args.plot)
     if args.circuit is not None:
-        if args.method == "classical":
+        if method == "classical":
             raise InputError("the method classical has no circuit for --circuit: see --method")
         check_circuit_path(args.circuit)
     elif args.sent:
@@ -100,13 +105,11 @@ def _report(question: Question, optimum: Optimum, system: System, args: argparse
     for line in optimum.notes:
         note(f"note: {line}")
     if args.json:
-        print(json.dumps(printing.as_json(optimum, system, violated), allow_nan=False))
+        print(json.dumps(optimum.to_dict(), allow_nan=False))
     else:
         print(*printing.for_a_person(question, optimum, system, violated), sep="\n")
     if args.plot is not None:
-        from mod2vqls.cli.output.plot import plot_search
-
-        plot_search(question, optimum, matrix, violated, args.plot)
+        save_plot(optimum, args.plot)
     if args.circuit is not None:
         try:
             circuit = optimum.sent_circuit() if args.sent else optimum.circuit()

@@ -8,7 +8,7 @@ from mod2vqls.cli.searching import search
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_search_arguments(
-        parser, quantum="variational", weighed="column; inf bars one, -inf requires it"
+        parser, quantum={"variational": 256}, weighed="column; inf bars one, -inf requires it"
     )
 
 

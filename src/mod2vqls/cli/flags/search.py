@@ -7,22 +7,25 @@ from mod2vqls.cli.flags.input import add_input_arguments
 from mod2vqls.cli.flags.method import add_simplify_argument
 
 
-def add_search_arguments(parser: argparse.ArgumentParser, *, quantum: str, weighed: str) -> None:
-    """`quantum` is the command's quantum method, and `weighed` is what has a weight."""
+def add_search_arguments(
+    parser: argparse.ArgumentParser, *, quantum: dict[str, int], weighed: str
+) -> None:
+    """`quantum` has each quantum method's shots, and `weighed` is what has a weight."""
     add_input_arguments(parser)
     add = parser.add_argument_group("answer").add_argument
     add("--weights", metavar="FILE", help=f"a number for each {weighed}")
     add("--prove", action="store_true", help="classical: work at proving the answer best")
     add("--seconds", type=float, metavar="S", help="stop after so long, with the best so far")
     add("--json", action="store_true", help="print one JSON object")
-    add("--plot", metavar="PNG", help="draw the answer, and a quantum search's weight by execution")
+    add("--plot", metavar="PNG", help="draw the answer, and a quantum search's weights or shots")
     group = parser.add_argument_group("method")
     add = group.add_argument
-    add("--method", default="classical", metavar="M", help=f"classical (the default) or {quantum}")
+    add("--method", metavar="M", help=f"classical (the default), or {' or '.join(quantum)}")
     add("--seed", type=int, metavar="S", help="replay a run")
-    add("--shots", type=int, metavar="N", help=f"{quantum}: shots an execution (default: 256)")
-    if quantum == "variational":
-        add_simplify_argument(group, quantum)
+    shots = ", ".join(f"{count} for {name}" for name, count in quantum.items())
+    add("--shots", type=int, metavar="N", help=f"shots an execution (default: {shots})")
+    if "variational" in quantum:
+        add_simplify_argument(group, "variational")
     add(
         "--circuit",
         metavar="OUT",

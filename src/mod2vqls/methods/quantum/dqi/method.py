@@ -1,0 +1,83 @@
+"""DQI as a search: run one circuit, and keep the best shot whose errors cleared."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from mod2vqls.backends.base import Backend, Readout
+from mod2vqls.circuits.record import Circuit
+from mod2vqls.inputs.weights import weight_of
+from mod2vqls.methods.method import Plan
+from mod2vqls.methods.quantum.dqi.choice import Choice
+from mod2vqls.methods.quantum.dqi.kept import Kept
+from mod2vqls.methods.quantum.light.method import SearchMethod
+from mod2vqls.running.run import Run
+from mod2vqls.support.text import counted
+from mod2vqls.support.types import Floats
+
+_HELP = (
+    "classical help: the controller weighed each kept x by its product with A, and kept the best"
+)
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Interferometry(SearchMethod):
+    weights: Floats
+    """All equal."""
+    choice: Choice
+    executions: int
+    """Unless the caller sets a limit."""
+
+    @property
+    def name(self) -> str:
+        return "dqi"
+
+    def _plan(self, run: Run) -> Plan:
+        self._check_shots(run)
+        # An equation of negative weight is the opposite equation with a positive one.
+        self.choice.make(run.backend, self.goal.b ^ (self.weights < 0))
+        return Plan(self.executions, self.shots)
+
+    def _choices(self) -> tuple[str, ...]:
+        if not (empty := int(np.count_nonzero(self.goal.matrix.row_weights == 0))):
+            return self.choice.notes
+        advice = f"A has {counted(empty, 'equation')} without unknowns, which no decoder can clear"
+        return (*self.choice.notes, f"{advice}: more shots are kept without")
+
+    def _opening(self) -> int:
+        return 1
+
+    def _rehearse(self, run: Run, simulator: Backend) -> None:
+        """The circuit depends on no reading, and a device may hold one that we cannot simulate."""
+        simulator.size(self.choice.circuit)
+
+    def _solve(self, run: Run) -> None:
+        run.notes += [*self._choices(), _HELP]
+
+        def score(circuit: Circuit, readout: Readout) -> float | None:
+            return self._weigh(Kept.among(readout, circuit, self.goal), len(run.history) + 1)
+
+        while run.executions_left:
+            run.execute([self.choice.circuit], self.shots, score)
+            if self.best.settled(run, self.goal.matrix.cols, surely=True):
+                return
+
+    def _weigh(self, kept: Kept, execution: int) -> float | None:
+        """Keep the best x, and return the mean weight of the kept shots."""
+        matrix, best = self.goal.matrix, self.best
+        best.dropped, best.final = best.dropped + kept.dropped, kept
+        if not len(xs := kept.inputs()):
+            return None
+        weights = (matrix.rows - kept.satisfied()) * self.weights[:1].sum()
+        x = xs[weights.argmin()]
+        best.count(xs, matrix.cols)
+        best.keep(x, weight_of(matrix.image(x) ^ self.goal.b, self.weights), execution, kept)
+        return float(weights.mean())
+
+    def _conclude(self, run: Run) -> None:
+        if self.best.x is None and run.shots:
+            noise = "" if run.backend.traits.noisy is False else ", a less noisy device"
+            run.notes.append(
+                f"no shot was kept: in all {self.best.dropped:,} the errors did not clear; try "
+                f"more shots{noise} or a lower degree"
+            )
