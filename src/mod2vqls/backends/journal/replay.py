@@ -2,7 +2,8 @@
 
 A circuit is recognised by its digest. An optimizer's path depends on rounding, so a later run may
 ask for other angles than the file holds; `recall` then hands it the executions that it would miss.
-That works for any circuit record that is a dataclass with a field `angles`.
+That works for any circuit record that is a dataclass with a field `angles`. A search for the
+lightest solution may come to other networks too, and then still gets the shots of the old ones.
 """
 
 import os
@@ -12,14 +13,19 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import Any
 
+import numpy as np
+
 from mod2vqls.backends.base import Backend, Readout, Size
 from mod2vqls.backends.journal.records import Job, JournalFile, Record
+from mod2vqls.circuits.adaptive import Tilted
 from mod2vqls.circuits.record import Buildable, Circuit
 from mod2vqls.errors import SolverWarning
 from mod2vqls.support.digest import digest
 
 _NO_KEY = ""
 """For the later circuits of a job that version 1 noted by its first alone."""
+_ROUNDING = 16
+"""Counts that are rounded probabilities may miss the shots asked for by one part in so many."""
 
 
 class Journal:
@@ -38,7 +44,7 @@ class Journal:
         self._by_key: defaultdict[str, list[Record]] = defaultdict(list)
         self._foreign: set[Record] = set()
         """Unused records that `recall` has found to be of another kind."""
-        self._kind: tuple[int, int] | None = None
+        self._kind: str | None = None
         self._reached: float | None = None
         self._warned = False
 
@@ -94,12 +100,14 @@ class Journal:
     ) -> Iterator[tuple[Circuit | None, Readout]]:
         """If the file lacks one of these circuits, its unused executions of their kind, in order.
 
-        Each comes with its own circuit, or with None if version 1 kept it without its angles.
+        Each comes with its own circuit, or with None if the file does not hold enough to build it.
         """
-        like = circuits[0]
-        if self._kind != (like.bits, shots):
-            self._kind, self._foreign = (like.bits, shots), set()
-        if len(self._unused) <= len(self._foreign) or not hasattr(like, "angles"):
+        like: Any = circuits[0]
+        if not (self._unused and hasattr(like, "angles")):
+            return
+        if self._kind != (kind := _key(replace(like, angles=np.zeros(len(like.angles))), shots)):
+            self._kind, self._foreign = kind, set()
+        if len(self._unused) <= len(self._foreign):
             return
         asked = Counter(_key(circuit, shots) for circuit in circuits)
         if all(len(self._by_key[key]) >= count for key, count in asked.items()):
@@ -113,6 +121,19 @@ class Journal:
             elif (readout := self._take(record, like, [])) is not None:
                 self.recalled += 1
                 yield circuit, readout
+        if isinstance(like, Tilted):
+            yield from self._on_other_networks(like, shots)
+
+    def _on_other_networks(self, like: Tilted, shots: int) -> Iterator[tuple[None, Readout]]:
+        """Whatever its network was, such a circuit measured candidates for x."""
+        for record in [record for record in self._unused if record.angles is not None]:
+            if record.job is not None and record.readout is None:
+                self._fetch(record.job, like, [])
+            readout = record.readout
+            if readout is not None and abs(readout.shots - shots) <= shots // _ROUNDING:
+                self._take(record, like, [])
+                self.recalled += 1
+                yield None, readout
 
     def _fits_blindly(self, record: Record, like: Circuit, shots: int) -> bool:
         job = record.job

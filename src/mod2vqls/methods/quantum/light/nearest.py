@@ -74,7 +74,10 @@ class Nearest(SearchMethod):
         least = min(0.25, max(1 / max(1, matrix.cols), 16 / max(1, matrix.cols) ** 2))
         low, stalled = np.inf, 0
         while stalled < _RESTART_AFTER:
-            readout, weight = self._measure(run, Trial(template, angles_for(chances)))
+            asked = Trial(template, angles_for(chances))
+            ran, readout, weight = self._measure(run, asked)
+            if isinstance(ran, Trial) and ran is not asked:
+                chances = np.sin(ran.angles / 2) ** 2
             if self.best.settled(run, matrix.cols, surely=True):
                 return True
             low, stalled = min(low, weight), 0 if weight < low else stalled + 1
@@ -88,11 +91,14 @@ class Nearest(SearchMethod):
             stress = _DECAY * stress + _GROWTH * violated
         return False
 
-    def _measure(self, run: Run, trial: Trial) -> tuple[Readout, float]:
-        """One execution, and the weight of its best shot. Its cost is the mean weight."""
+    def _measure(self, run: Run, trial: Trial) -> tuple[Circuit | None, Readout, float]:
+        """One execution, and the weight of its best shot. Its cost is the mean weight.
+
+        One that a journal holds at other angles stands in for it, so the descent follows that path.
+        """
         matrix, measured = self.goal.matrix, []
 
-        def score(circuit: Circuit, readout: Readout) -> float:
+        def score(circuit: Circuit | None, readout: Readout) -> float:
             # Noise can falsify the measured outputs, so each x is weighed by its own product.
             inputs = readout.block[: matrix.cols]
             residuals = matrix.times(inputs) ^ filled(self.goal.b, readout.shots)
@@ -101,13 +107,14 @@ class Nearest(SearchMethod):
             shot = int(weights.argmin())
             weight = weight_of(fails[:, shot], self.weights)
             self.best.count(xs, matrix.cols)
-            self.best.keep(
-                xs[shot], weight, len(run.history) + 1, Final(circuit, readout, matrix.cols)
-            )
-            measured.append((readout, weight))
+            final = None if circuit is None else Final(circuit, readout, matrix.cols)
+            self.best.keep(xs[shot], weight, len(run.history) + 1, final)
+            measured.append((circuit, readout, weight))
             return float(weights.mean())
 
-        run.execute([trial], self.shots, score)
+        next(run.catch_up([trial], self.shots, score), None)
+        if not measured:
+            run.execute([trial], self.shots, score)
         return measured[0]
 
     def _conclude(self, run: Run) -> None:

@@ -110,12 +110,19 @@ class Training:
     def _measure(
         self, growth: Growth, state: Superposition, angles: Floats, free: int
     ) -> Floats | None:
-        """One execution. Returns the mean of its light shots, if any shot solves."""
+        """One execution. Returns the mean of its light shots, if any shot solves.
+
+        One that a journal holds at other angles stands in for it. The next network is chosen from
+        the shots alone, so the run then stays on the journal's networks. If it has left them, it
+        weighs all that they measured first.
+        """
         run, best, problem = self._run, self._best, self._problem
         elite: Floats | None = None
+        on_this_network = False
 
-        def score(circuit: Circuit, readout: Readout) -> float | None:
-            nonlocal elite
+        def score(circuit: Circuit | None, readout: Readout) -> float | None:
+            nonlocal elite, on_this_network
+            on_this_network = circuit is not None
             growth.note_help(state)
             xs = self._solving(readout)
             best.dropped += readout.shots - len(xs)
@@ -125,7 +132,7 @@ class Training:
             # A matrix product would round by the CPU, and break ties where a journal did not.
             prices = (turned * self._prices).sum(axis=1)
             light = np.argsort(prices, kind="stable")[: -(-len(xs) // _ELITE)]
-            x, final = xs[light[0]], Final(circuit, readout, state.bits)
+            x, final = xs[light[0]], circuit and Final(circuit, readout, state.bits)
             weight = weight_of(x, problem.weights)
             best.count(xs, free)
             best.keep(x, weight, len(run.history) + 1, final)
@@ -133,7 +140,12 @@ class Training:
             self._signal = _signal(turned[:, state.network.free[:-1] == 0])
             return weight + float(prices[light].mean() - prices[light[0]])
 
-        run.execute([Tilted(state, angles)], self._shots, score)
+        asked = [Tilted(state, angles)]
+        for _ in run.catch_up(asked, self._shots, score):
+            if on_this_network or best.weight <= best.bound:
+                return elite
+        elite = None
+        run.execute(asked, self._shots, score)
         return elite
 
     def _solving(self, readout: Readout) -> Bits:
