@@ -205,7 +205,7 @@ def _is_lost(flight: _Flight, failure: Failed) -> bool:
         return False
     if isinstance(error, EmptyReply) or "JobFailure" in type(error).__name__:
         return True
-    status = line.status or getattr(error, "status_code", None)
+    status = line.status or getattr(getattr(error, "response", error), "status_code", None)
     if "NotFound" in type(error).__name__ or status in (404, 410):
         return flight.name is not None
     return flight.ended and (status or 0) < 400

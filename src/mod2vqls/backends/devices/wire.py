@@ -3,13 +3,16 @@
 Left alone, the clients repeat submissions, give up on a 429, retry other faults for ever, take a
 failed look-up for an unknown device, and cannot be stopped. They also make their sessions out of
 reach. So while a `Line` is in use, a hook stands in the transport of `requests`, which they all
-use. It acts only in that line's own thread: the program's other requests pass through untouched.
+use. It acts only in that line's own thread, and there only on what IBM's and IonQ's clients ask.
+A sampler's own requests, and another provider's, go out once and get their replies as they are.
 """
 
 import math
 import random
+import sys
 import threading
 import time
+import traceback
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from email.utils import parsedate_to_datetime
@@ -24,6 +27,7 @@ _FIRST_PAUSE = 0.2
 _LONGEST_PAUSE = 30.0
 _READ_SECONDS = 60.0
 _HARMLESS_WRITES = "/token", "/search", "/cancel"
+_CLIENTS = "qiskit_ibm_runtime", "qiskit_ionq"
 
 _here = threading.local()
 
@@ -75,7 +79,7 @@ class Line:
         reads = request.method in ("GET", "HEAD") or path.endswith(_HARMLESS_WRITES)
         submits = request.method == "POST" and path.endswith("/jobs")
         self._secrets.update(_credentials(request))
-        if not (reads or submits):  # Another provider's write: its client knows best.
+        if not ((reads or submits) and _from_a_client()):
             self.pause(0)
             return transport(adapter, request, **options)
         if reads:
@@ -168,6 +172,14 @@ def _hooked(transport: Any) -> Any:
         return line.send(transport, adapter, request, options)
 
     return send
+
+
+def _from_a_client() -> bool:
+    """Whether the request under way was made within a call of IBM's or IonQ's package."""
+    callers = (
+        frame.f_globals.get("__name__") for frame, _ in traceback.walk_stack(sys._getframe())
+    )
+    return any(str(module).partition(".")[0] in _CLIENTS for module in callers)
 
 
 def _without_retries(adapter: Any) -> Any:
