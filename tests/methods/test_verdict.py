@@ -58,19 +58,21 @@ def test_completeness_by_votes_is_warned_of():
     A, b = planted(np.random.default_rng(0), 6, 9)
     options = {"method": "adaptive", "seed": 0}
     noisy = FunctionSampler(on_stim(gate_error=0.03))
-    with pytest.warns(mv.SolverWarning, match="there may be more") as caught:
+    with pytest.warns(mv.SolverWarning, match="there may be more|classical help") as caught:
         for _ in range(6):
             mv.kernel(A, backend=noisy, **options)
-    assert len(caught) == 6
+    assert sum("there may be more" in str(warning.message) for warning in caught) == 6
     assert any("rests on votes" in str(warning.message) for warning in caught)
     noisy = FunctionSampler(on_stim())  # Of unknown quality, for all that the solver can see.
     with pytest.warns(mv.SolverWarning, match="solutions found.*votes") as caught:
         mv.solve(A, b, backend=noisy, solutions=99, **options)
     assert caught[0].filename == __file__
     # Nothing rests on votes in these.
-    assert len(mv.kernel(A, count=1, backend=noisy, **options)) == 1
-    assert len(mv.kernel(np.zeros((1, 3)), backend=noisy, **options)) == 3
-    assert len(mv.kernel(A, backend="aer", **options)) == len(mv.kernel(A))
+    with pytest.warns(mv.SolverWarning, match="classical help") as caught:
+        assert len(mv.kernel(A, count=1, backend=noisy, **options)) == 1
+        assert len(mv.kernel(np.zeros((1, 3)), backend=noisy, **options)) == 3
+        assert len(mv.kernel(A, backend="aer", **options)) == len(mv.kernel(A))
+    assert not any("may be more" in str(warning.message) for warning in caught)
     assert mv.factor(87463, backend=FunctionSampler(on_stim()), **options).factors == [149, 587]
 
 

@@ -2,11 +2,14 @@
 
 import os
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
+from dataclasses import fields
+from typing import Never
 
 from mod2vqls.api.runs import kernel_solver, system_solver
-from mod2vqls.errors import SolverWarning
+from mod2vqls.errors import InputError, SolverWarning
 from mod2vqls.methods.choice import MethodLike
+from mod2vqls.methods.quantum.notes import CLASSICAL_WORK
 from mod2vqls.methods.solver import Options
 from mod2vqls.result import Execution, Result
 from mod2vqls.support.parallel import AnyExecutor
@@ -31,6 +34,7 @@ def solve(
     progress: Reporter | None = None,
     journal: str | os.PathLike[str] | None = None,
     executor: AnyExecutor = None,
+    **misplaced: Never,
 ) -> Result:
     """Solve A x = b modulo 2.
 
@@ -41,7 +45,8 @@ def solve(
         A: A matrix of integers (lists, NumPy, SciPy sparse, galois, pandas), or a `System`.
         b: The right-hand side; a `System` may bring its own.
         method: 'auto', 'rotations', 'brickwork', 'local', 'adaptive', 'gauss', 'sparse',
-            'wiedemann' or 'classical'; or a method's object, such as a `Variational`.
+            'wiedemann' or 'classical'; or a method's object, such as a `Variational`,
+            which holds that method's own options: `shots`, `optimizer`, `threads` and so on.
         backend: A Qiskit `BaseSamplerV2` or `BackendV2`, or 'builtin', 'aer', 'fake:NAME',
             'ibm:NAME' or 'ionq:NAME'. With one, 'auto' never turns to a classical method.
         solutions: The most distinct solutions to gather. With fewer, a note says whether more
@@ -68,6 +73,7 @@ def solve(
         InputError: An argument is wrong, or the work would not fit in memory or on the device.
         BackendError: A device failed. Its `result` is the run so far.
     """
+    _refuse(misplaced, "solve")
     options = Options.among(locals())
     return system_solver(A, b, solutions, nonzero, options).solve()
 
@@ -83,16 +89,18 @@ def kernel(
     seed: Seed = None,
     progress: Reporter | None = None,
     executor: AnyExecutor = None,
+    **misplaced: Never,
 ) -> Bits:
     """Independent vectors with A x = 0, a row each: a basis, or up to `count` of them.
 
     With `left`, vectors with y A = 0. The other arguments are those of `solve`. A method that
     stops short returns what it has, with a `SolverWarning`. So does one on a back end that may be
-    noisy, where a wrong vote can hide vectors.
+    noisy, where a wrong vote can hide vectors, and a quantum one that had classical help.
 
     >>> kernel([[1, 1, 0], [0, 1, 1], [1, 0, 1], [1, 0, 0]], left=True).tolist()
     [[1, 1, 1, 0]]
     """
+    _refuse(misplaced, "kernel")
     options = Options.among(locals())
     solver = kernel_solver(A, left, count, options)
     result = solver.solve()
@@ -101,4 +109,27 @@ def kernel(
     if not solver.run.findings.complete:
         message = f"there may be more than these {len(result.solutions)} kernel vectors"
         warnings.warn("; ".join([message, *result.notes]), SolverWarning, stacklevel=2)
+    elif helped := [note for note in result.notes if note in CLASSICAL_WORK]:
+        warnings.warn("; ".join(helped), SolverWarning, stacklevel=2)
     return result.solutions
+
+
+class _MisplacedOption(InputError, TypeError):
+    """As for any unknown keyword, `except TypeError` catches it."""
+
+
+def _refuse(misplaced: Mapping[str, object], function: str) -> None:
+    """A method's option is no keyword of the function: say where it goes."""
+    for name in misplaced:
+        from mod2vqls.methods import Adaptive, Gauss, Sparse, Variational, Wiedemann
+
+        calls = [
+            f"method=mod2vqls.{kind.__name__}({name}=...)"
+            for kind in (Variational, Adaptive, Gauss, Sparse, Wiedemann)
+            if name in (field.name for field in fields(kind))
+        ]
+        if not calls:
+            raise TypeError(f"{function}() got an unexpected keyword argument {name!r}")
+        raise _MisplacedOption(
+            f"{name} is an option of a method, not of {function}: pass {' or '.join(calls)}"
+        )

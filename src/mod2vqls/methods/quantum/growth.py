@@ -11,6 +11,7 @@ from mod2vqls.circuits.network import Network
 from mod2vqls.circuits.record import Circuit
 from mod2vqls.errors import InputError
 from mod2vqls.gf2.bits import filled
+from mod2vqls.methods.quantum.notes import SIMPLIFIED, SPELLED_OUT_X, SPELLED_OUT_Y
 from mod2vqls.methods.quantum.voting import leads, vote
 from mod2vqls.running.findings import Findings, Goal
 from mod2vqls.running.run import Final, Run, Stop
@@ -21,15 +22,6 @@ _VOTING_SHOTS = 32
 MOST_VOTING_SHOTS = 4096
 MOST_SAMPLE_SHOTS = 1 << 14
 FRUITLESS_SAMPLES = 8
-
-_SIMPLIFIED = (
-    "classical help: the controller simplified each CNOT network before sending it, which does "
-    "the back-substitution of an elimination; simplify=False (--no-simplify) sends it as it is"
-)
-_SPELLED_OUT = (
-    "classical help: with no qubit left free, simplifying worked the {} out, and the circuit "
-    "sent for it holds only X gates that spell it"
-)
 
 
 def check_fits(run: Run, goal: Goal, shots: int) -> None:
@@ -89,10 +81,10 @@ class Growth:
         # The built-in simulator runs each network as it is.
         if not (record.simplify and network.size) or run.backend.traits.name == "builtin":
             return
-        notes = [_SIMPLIFIED]
+        notes = [SIMPLIFIED]
         if isinstance(record, Superposition) and network.size == network.inputs:
             own = self._findings is run.findings
-            notes.append(_SPELLED_OUT.format("candidate x" if own else "certificate"))
+            notes.append(SPELLED_OUT_X if own else SPELLED_OUT_Y)
         run.notes += [note for note in notes if note not in run.notes]
 
     def settle(self) -> int | None:

@@ -1,4 +1,4 @@
-"""What a variational result says about the part of the solving that was classical."""
+"""What a quantum result says about the part of the solving that was classical."""
 
 SWEEP = (
     "the sweep is classical work: the simulator eliminates the system to compute each exact cost, "
@@ -16,3 +16,14 @@ SCREENED = (
     "the cost did not reach its target: a classical check of every measured x picked out what "
     "solves the system"
 )
+SIMPLIFIED = (
+    "classical help: the controller simplified each CNOT network before sending it, which does "
+    "the back-substitution of an elimination; simplify=False (--no-simplify) sends it as it is"
+)
+_SPELLED_OUT = (
+    "classical help: with no qubit left free, simplifying worked the {} out, and the circuit "
+    "sent for it holds only X gates that spell it"
+)
+SPELLED_OUT_X, SPELLED_OUT_Y = map(_SPELLED_OUT.format, ("candidate x", "certificate"))
+
+CLASSICAL_WORK = SWEEP, EXACT, LOCAL, SCREENED, SIMPLIFIED, SPELLED_OUT_X, SPELLED_OUT_Y

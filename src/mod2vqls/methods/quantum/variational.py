@@ -8,7 +8,7 @@ from contextlib import suppress
 from dataclasses import dataclass
 from itertools import count
 from numbers import Real
-from typing import TYPE_CHECKING, Literal
+from typing import TYPE_CHECKING, Literal, Protocol, runtime_checkable
 
 import numpy as np
 
@@ -39,6 +39,13 @@ _STALL_MARGIN = 3
 _DENSE_ROW = 7
 
 
+@runtime_checkable
+class Minimizer(Protocol):
+    """An optimizer as Qiskit's algorithms define one."""
+
+    def minimize(self, cost: Callable[[Floats], float], start: Floats, /) -> object: ...
+
+
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Variational(QuantumMethod):
     """The paper's method. Pick it to study Mod2VQLS; with the global cost it stalls past rank 12.
@@ -54,9 +61,10 @@ class Variational(QuantumMethod):
     """'rotations', 'brickwork', or a parametrised circuit with a qubit for each unknown."""
     cost: str = "global"
     """'global'; 'swap', the same cost through a swap test; or 'local'."""
-    optimizer: str | Callable[..., object] | None = None
-    """'cobyla' or another SciPy minimiser's name, 'spsa', 'sweep', 'gradient', or a callable
-    `f(cost_function, start)`. None means 'gradient' for the local cost and else 'cobyla'."""
+    optimizer: str | Callable[..., object] | Minimizer | None = None
+    """'cobyla' or another SciPy minimiser's name, 'spsa', 'sweep', 'gradient', a callable
+    `f(cost_function, start)`, or an object with such a method `minimize`, as Qiskit's optimizers
+    have. None means 'gradient' for the local cost and else 'cobyla'."""
     shots: int | Literal["auto"] | None = "auto"
     """For each execution; None is the exact cost. 'auto' is 1,024, or 64 for the local cost, or
     exact for the sweep."""
@@ -79,6 +87,9 @@ class Variational(QuantumMethod):
         check_ansatz(self.ansatz, self.layers, self.brick)
         check_choice("cost", self.cost, ("global", "swap", "local"))
         check_choice("stop", self.stop, ("target", "first"))
+        if isinstance(self.optimizer, type) and hasattr(self.optimizer, "minimize"):
+            name = self.optimizer.__name__
+            raise InputError(f"optimizer must be an object such as {name}(), not the class {name}")
         if not callable(self._optimizer):
             names = (*optimizers.SCIPY_MINIMISERS, "spsa", "sweep", "gradient")
             check_choice("optimizer", self._optimizer, names)
@@ -113,6 +124,8 @@ class Variational(QuantumMethod):
     def _optimizer(self) -> str | Callable[..., object]:
         if self.optimizer is None:
             return "gradient" if (self.cost, self.ansatz) == ("local", "rotations") else "cobyla"
+        if isinstance(self.optimizer, Minimizer):
+            return self.optimizer.minimize
         return self.optimizer.lower() if isinstance(self.optimizer, str) else self.optimizer
 
     @property
