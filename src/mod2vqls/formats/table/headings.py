@@ -11,6 +11,7 @@ from mod2vqls.formats.table.cells import (
     INTEGERS,
     NUMBERS,
     TEXT,
+    Kinds,
     Row,
     count,
     unquoted,
@@ -28,6 +29,7 @@ _RHS = re.compile(
     r"rhs|r\.h\.s\.?|right[-_ ]?(?:hand[-_ ]?)?side(?: b)?|b ?\(rhs\)|rhs ?\(b\)"
     r"|(?:vector|vec|column)[-_ ]b|b[-_ ](?:vector|vec|i)|= ?b|b ?[:=]|[\[($]b[\])$]|\\\w+\{b\}"
 )
+_TITLE_LINES = 5
 _NOT_BITS = NUMBERS[len(BITS) :] + bytes([BAD])
 
 
@@ -55,6 +57,34 @@ def is_heading(row: Row, data: Row) -> bool:
     if opens_with_word:
         return words >= numbers or (others > 0 and len(row.filled()[0]) > 1)
     return words > numbers or (words == numbers and others > 0)
+
+
+def lone_header(rows: list[Row]) -> Row | None:
+    """The last row, if it names columns and nothing but a title stands above it."""
+    *above, last = rows
+    if len(above) > _TITLE_LINES or sum(count(row.kinds, NUMBERS) > 0 for row in above) > 1:
+        return None
+    names = _parts(last)
+    worded = len(names) > 1 and set(Kinds().of(names)) == {TEXT} and not is_prose(last)
+    titled = all(_is_title(row, len(names)) for row in above)
+    return last if titled and (worded or is_numbered_with_b(last)) else None
+
+
+def _parts(row: Row) -> list[str]:
+    """A file without numbers shows no separator, so it was split at spaces whatever it holds."""
+    cells = row.filled()
+    parts = [unquoted(part.strip()) for part in re.split("[,;\t]", " ".join(cells)) if part.strip()]
+    return parts if (row.spaced or len(cells) == 1) and len(parts) > 1 else cells
+
+
+def _is_title(row: Row, columns: int) -> bool:
+    """Words, with perhaps a number such as a year. A label with its entries is none."""
+    numbers = count(row.kinds, NUMBERS)
+    if numbers > count(row.kinds, INTEGERS):
+        return numbers == 1 and bool(_PROSE.fullmatch(row.filled()[0]))
+    if numbers:
+        return numbers <= row.kinds.count(TEXT)
+    return len(parts := _parts(row)) < columns or (row.spaced and parts == row.filled())
 
 
 def is_numbered_with_b(row: Row) -> bool:

@@ -19,6 +19,9 @@ def read_table(source: Iterable[Row], options: Options) -> Parsed:
             raise cells.truncated(row.line)
     if not rows:
         raise InputError("the file holds no matrix", line=1)
+    if (header := headings.lone_header(rows)) is not None:
+        cause = "the table has no rows: nothing follows this line, which looks like its header"
+        raise InputError(cause, line=header.line)
     typical = max(reversed(rows[-20:]), key=lambda row: count(row.kinds, NUMBERS))
     if not count(typical.kinds, NUMBERS):
         for row in rows:
