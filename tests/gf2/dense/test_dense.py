@@ -5,6 +5,7 @@ import sys
 import numpy as np
 import pytest
 import scipy.sparse as sp
+from emulation import emulated_affine, use_emulated_gfni
 from hypothesis import given
 from hypothesis import strategies as st
 from reference import bits, planted, proves_inconsistent, rank, times
@@ -23,6 +24,14 @@ def either_kernel(request, monkeypatch):
     monkeypatch.setenv("MOD2VQLS_KERNEL", request.param)
 
 
+@pytest.fixture(params=["gfni", "portable"])
+def either_product(request, monkeypatch):
+    """Where the CPU lacks GFNI, its one instruction is emulated."""
+    monkeypatch.setenv("MOD2VQLS_KERNEL", request.param)
+    if product.kernel_name() != request.param:
+        use_emulated_gfni(monkeypatch)
+
+
 def multiply(left, right):
     return (left.astype(np.float32) @ right.astype(np.float32) % 2).astype(np.uint8)
 
@@ -35,8 +44,13 @@ def random_matrix(rng, rows, cols, kind):
     return (rng.random((rows, cols)) < density).astype(np.uint8)
 
 
-@pytest.mark.usefixtures("either_kernel")
-@given(st.sampled_from([*EDGES, 2049]), st.integers(0, 10), st.integers(0, 10), st.integers(0, 99))
+@pytest.mark.usefixtures("either_product")
+@given(
+    st.sampled_from([*EDGES, 2049, 4096, 4129]),
+    st.integers(0, 10),
+    st.integers(0, 10),
+    st.integers(0, 99),
+)
 def test_product(rows, depth, width, seed):
     rng = np.random.default_rng(seed)
     shapes = (rows, 64 * width), (rows, 64 * depth), (64 * depth, 64 * width)
@@ -50,7 +64,7 @@ def test_product(rows, depth, width, seed):
     assert (guarded == 7).all()
 
 
-@pytest.mark.usefixtures("either_kernel")
+@pytest.mark.usefixtures("either_product")
 @given(st.integers(0, 1400), st.integers(0, 19), st.integers(0, 40), st.integers(0, 99))
 def test_strassen(rows, depth, width, seed):
     rng = np.random.default_rng(seed)
@@ -64,19 +78,33 @@ def test_strassen(rows, depth, width, seed):
     assert np.array_equal(unpack(strips.T, 64 * width), out ^ multiply(left, right))
 
 
-def test_the_gfni_kernel_s_parts_on_any_cpu(monkeypatch):
-    """The portable kernel stands in for it, and is held to its limit on the depth."""
-
-    def stand_in(out, left, right, rows, depth, width):
-        assert rows and width and 0 < depth <= product.PANEL_WORDS
-        product.russians.multiply_few(out, left, right, rows, depth, width)
-
-    monkeypatch.setattr(product.gfni, "multiply", stand_in)
-    monkeypatch.setattr(product, "kernel_name", lambda: "gfni")
+@pytest.mark.parametrize(("rows", "cols", "kind"), [(2500, 2700, "dense"), (4300, 700, "sparse")])
+def test_elimination_on_the_gfni_kernel_on_any_cpu(monkeypatch, rows, cols, kind):
+    use_emulated_gfni(monkeypatch)
     monkeypatch.setattr(product, "_GFNI_STRIPS", 5)
     monkeypatch.setattr(product, "_LEAST_GFNI_HALF", (300, 8))
-    A, b = planted(np.random.default_rng(4), 2500, 2700)
-    assert (b == times(A, mv.solve(A, b, method="gauss", solutions=3).solutions.T).T).all()
+    rng = np.random.default_rng(4)
+    A = random_matrix(rng, rows, cols, kind)
+    b = times(A, rng.integers(2, size=cols, dtype=np.uint8))
+    result = mv.solve(A, b, method="gauss", solutions=3)
+    assert (b == times(A, result.solutions.T).T).all() and result.nullity == cols - rank(A)
+
+
+@pytest.mark.parametrize(
+    ("matrix", "constant", "images"),
+    [
+        (0x0102040810204080, 0, {0x01: 0x01, 0x53: 0x53, 0xCA: 0xCA}),
+        (0x8040201008040201, 0, {0x01: 0x80, 0x53: 0xCA}),
+        # AES's S-box is this map of a byte's inverse: 0x53 has the inverse 0xCA, and goes to 0xED.
+        (0xF1E3C78F1F3E7CF8, 0x63, {0x00: 0x63, 0x01: 0x7C, 0xCA: 0xED}),
+    ],
+    ids=["identity", "reversal", "AES"],
+)
+def test_the_emulated_instruction_on_well_known_matrices(matrix, constant, images):
+    line = np.resize(np.array(list(images), np.uint8), 64)
+    expected = np.resize(np.array(list(images.values()), np.uint8), 64)
+    emulated_affine()(line.ctypes.data, np.uint64(matrix))
+    assert np.array_equal(line ^ constant, expected)
 
 
 @pytest.mark.parametrize("kind", ["dense", "low rank", "sparse"])
