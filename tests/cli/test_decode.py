@@ -1,6 +1,7 @@
 import io
 import json
 import sys
+from itertools import pairwise
 
 import numpy as np
 import pytest
@@ -20,20 +21,65 @@ def here(tmp_path, monkeypatch):
     return tmp_path
 
 
-@pytest.mark.parametrize("out", ["01", "b8", "dets"])
-@pytest.mark.parametrize("given", ["01", "b8", "dets"])
-def test_stim_s_formats_in_small_batches(cli, here, monkeypatch, given, out):
+FORMATS = ["01", "b8", "r8", "ptb64", "hits", "dets"]
+
+
+@pytest.mark.parametrize(("given", "out"), list(pairwise([*FORMATS, "01"])))
+@pytest.mark.parametrize("flag", ["", "--in-includes-observables"])
+def test_stim_s_formats_in_small_batches(cli, here, monkeypatch, given, out, flag):
     monkeypatch.setattr("mod2vqls.formats.shots._BYTES_AT_ONCE", 100)
-    fired = stim.DetectorErrorModel.from_file("model.dem").compile_sampler(seed=1).sample(300)[0]
-    stim.write_shot_data_file(data=fired, path="shots", format=given, num_detectors=10)
-    assert (
-        cli("decode", "model.dem", "--in", "shots", "--in-format", given, "--out", f"o.{out}")[0]
-        == 0
+    model = stim.DetectorErrorModel.from_file("model.dem")
+    fired, actual, _ = model.compile_sampler(seed=1).sample(320)
+    actual[::9, 1] ^= True
+    stim.write_shot_data_file(
+        data=np.hstack([fired, actual]) if flag else fired,
+        path=f"shots.{given}",
+        format=given,
+        num_detectors=10,
+        num_observables=2 * bool(flag),
     )
+    flags = "--in", f"shots.{given}", "--out", f"o.{out}", *flag.split()
+    code, _, errors = cli("decode", "model.dem", *flags)
+    assert code == 0 and "warning" not in errors
     written = stim.read_shot_data_file(path=f"o.{out}", format=out, num_observables=2)
-    assert written.any() and np.array_equal(
-        written, mv.Decoder.from_dem("model.dem").predict(fired)
+    predicted = mv.Decoder.from_dem("model.dem").predict(fired)
+    assert written.any() and np.array_equal(written, predicted)
+    wrong = (predicted != actual).any(axis=1).sum()
+    assert (f"mispredicted {wrong} of 320 shots" in errors) == bool(flag)
+
+
+@pytest.mark.parametrize("format", FORMATS)
+@pytest.mark.parametrize("noise", [0.001, 0.01])
+def test_appended_observables_are_not_taken_for_more_shots(cli, here, format, noise):
+    circuit = stim.Circuit.generated(
+        "surface_code:rotated_memory_z", distance=3, rounds=3, after_clifford_depolarization=noise
     )
+    circuit.detector_error_model().to_file("surface.dem")
+    command = "decode", "surface.dem", "--in", f"s.{format}", "--effort", "fast"
+    for appended in False, True:
+        circuit.compile_detector_sampler(seed=1).sample_write(
+            1536, filepath=f"s.{format}", format=format, append_observables=appended
+        )
+        for flags in [], ["--in_includes_appended_observables"]:
+            code, _, errors = cli(*command, *flags)
+            if appended == bool(flags):
+                assert code == 0 and "decoded 1,536 shots" in errors and "warning" not in errors
+            elif format != "dets" and (appended or format != "hits"):  # Those are unambiguous.
+                assert "--in-includes-observables" in errors
+                assert code == 2 or "look misaligned" in errors
+
+
+def test_ptb64_is_refused_for_a_part_of_a_group(cli, here):
+    (here / "s.01").write_text("0000000000\n" * 70)
+    code, _, errors = cli("decode", "model.dem", "--in", "s.01", "--out", "p.ptb64")
+    assert code == 2 and "groups of 64, but there are 70" in errors
+    assert not (here / "p.ptb64").exists()
+
+
+def test_true_observables_need_a_model_that_has_some(cli, here):
+    (here / "s.01").write_text("101\n")
+    code, _, errors = cli("decode", "steane.txt", "--in", "s.01", "--in-includes-observables")
+    assert code == 2 and "has observables" in errors
 
 
 def test_a_plain_matrix_gives_x_through_a_pipe(cli, here, monkeypatch):
@@ -58,6 +104,13 @@ def test_a_plain_matrix_gives_x_through_a_pipe(cli, here, monkeypatch):
         ("s.dets", b"shot\nshot D10\n", "shot 2: it names D10"),
         ("s.dets", b"shot\nshot D1", "shot 2: the file is truncated"),
         ("s.dets", b"shot D1 D1\n", "shot 1: it names a detector twice"),
+        ("s.hits", b"\n3,12\n", "shot 2: it names bit 12"),
+        ("s.hits", b"1\n1,1\n", "shot 2: it names a bit twice"),
+        ("s.hits", b"1\n2", "shot 2: the file is truncated"),
+        ("s.hits", b"1 2\n", "shot 1: its line is not like"),
+        ("s.r8", b"\x0a\x03", "shot 2: the file is truncated"),
+        ("s.r8", b"\x0a\x03\x07\x09\x0a", "shot 2: its runs go past the 10 detectors"),
+        ("s.ptb64", bytes(81), "shot 65: the file is truncated"),
         ("s.dets", b"0101\n", "shot 1: its line is not like"),
     ],
 )

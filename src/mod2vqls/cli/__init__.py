@@ -30,6 +30,8 @@ _COMMANDS = {
     "study": "reproduce or extend the paper's experiments",
     "backends": "list the simulators and devices that are installed",
 }
+_STATE_FILES = {"journal": (".txt",), "relations": (".txt",), "checkpoint": ()}
+"""Each with the known endings that suit it."""
 
 
 class _Parser(argparse.ArgumentParser):
@@ -96,7 +98,17 @@ def _run(argv: list[str]) -> int:
         args = parser.parse_args(argv)
     except SystemExit:  # --help and --version have printed.
         return Exit.OK
+    _check_state_files(args)
     return int(args.run(args))
+
+
+def _check_state_files(args: argparse.Namespace) -> None:
+    """These have formats of our own, whatever they are called. One that exists is only resumed."""
+    for flag, fitting in _STATE_FILES.items():
+        if (path := getattr(args, flag, None)) is not None and not os.path.exists(path):
+            from mod2vqls.formats.endings import warn_of_other_ending
+
+            warn_of_other_ending(path, f"what --{flag} keeps, in a format of its own", fitting)
 
 
 def _failed_file(error: OSError) -> int:

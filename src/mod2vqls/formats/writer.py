@@ -16,13 +16,12 @@ from mod2vqls.errors import InputError, InputWarning
 from mod2vqls.formats import limits
 from mod2vqls.formats.catalogue import FORMATS, format_name
 from mod2vqls.formats.content import parse
+from mod2vqls.formats.endings import CODECS, ending, warn_of_other_ending
 from mod2vqls.formats.parsed import Options
 from mod2vqls.inputs.arguments import check_integer, check_writable
 from mod2vqls.support.files import atomic_write
 from mod2vqls.support.text import byte_size
 from mod2vqls.system import System
-
-_CODECS = {".gz": "gzip", ".bz2": "bz2", ".xz": "lzma"}
 
 
 def write(
@@ -48,6 +47,9 @@ def write(
     if not isinstance(path, str | os.PathLike):
         raise InputError(f"path must be a file's name, not a {type(path).__name__}")
     format = output_format(path, format)
+    entry = FORMATS[format]
+    fitting = entry.suffixes if entry.binary else (*entry.suffixes, ".txt")
+    warn_of_other_ending(_uncompressed(path), entry.title, fitting)
     if lift is not None:
         lift = check_integer("lift", lift)
         if format != "qc":
@@ -80,13 +82,16 @@ def output_format(path: str | os.PathLike[str], format: str | None) -> str:
     if format is not None:
         name = format_name(format)
     else:
-        suffixes = [suffix.lower() for suffix in PurePath(path).suffixes]
-        ending = next((suffix for suffix in reversed(suffixes) if suffix not in _CODECS), "")
-        name = next((name for name, entry in writable.items() if ending in entry.suffixes), "")
+        suffix = ending(_uncompressed(path))
+        name = next((name for name, entry in writable.items() if suffix in entry.suffixes), "")
     if name not in writable:
         cause = f"{name} is only read" if name else f"{os.fspath(path)!r} does not name a format"
         raise InputError(f"{cause}; choose one of {', '.join(writable)} with --to (format=)")
     return name
+
+
+def _uncompressed(path: str | os.PathLike[str]) -> str | os.PathLike[str]:
+    return PurePath(path).with_suffix("") if ending(path) in CODECS else path
 
 
 def left_out(system: System, format: str) -> list[str]:
@@ -160,7 +165,7 @@ def _open(path: str | os.PathLike[str]) -> Iterator[IO[Any]]:
         yield sys.stdout.buffer
         sys.stdout.buffer.flush()
         return
-    codec = _CODECS.get(PurePath(path).suffix.lower())
+    codec = CODECS.get(ending(path))
     with atomic_write(path) as stream:
         if codec is None:
             yield stream

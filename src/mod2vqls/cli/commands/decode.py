@@ -7,22 +7,27 @@ import os
 import sys
 from collections.abc import Iterator
 from contextlib import nullcontext
-from pathlib import Path
-from typing import IO, TYPE_CHECKING, Any
+from dataclasses import dataclass, field
+from typing import IO, TYPE_CHECKING
 
 from mod2vqls.cli.flags.input import add_input_arguments, read_input
 from mod2vqls.cli.output.terminal import Exit, note, progress_display
 from mod2vqls.errors import InputError
+from mod2vqls.formats.endings import SHOT_FORMATS, ending, refuse_other_ending, warn_of_other_ending
 from mod2vqls.support.progress import Progress
 from mod2vqls.support.text import counted
 
 if TYPE_CHECKING:
+    import numpy as np
+    from numpy.typing import NDArray
+
     from mod2vqls.api.decoder import Decoder
-    from mod2vqls.gf2.matrix import Matrix
+    from mod2vqls.formats.shots import Batch
+    from mod2vqls.formats.shots.layout import Layout
     from mod2vqls.support.types import Bits
     from mod2vqls.system import System
 
-_FORMATS = ("01", "b8", "dets")
+_LISTED_SHOTS = 5
 _WORK_AT_ONCE = 1 << 25
 """Shots times columns, which bounds the memory and the time between reports."""
 
@@ -30,7 +35,7 @@ _WORK_AT_ONCE = 1 << 25
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_input_arguments(parser, rhs=False)
     add = parser.add_argument_group("decoding").add_argument
-    ending = "(default: by the file's ending, or else 01)"
+    default = "(default: by the file's ending, or else 01)"
     add(
         "--in",
         dest="shots",
@@ -38,11 +43,18 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="SHOTS",
         help="the syndromes; - for standard input",
     )
-    add("--in-format", choices=_FORMATS, help=f"Stim's format of SHOTS {ending}")
+    add("--in-format", choices=SHOT_FORMATS, help=f"Stim's format of SHOTS {default}")
+    add(
+        "--in-includes-observables",
+        "--in_includes_appended_observables",
+        dest="appended",
+        action="store_true",
+        help="each shot ends in its true observables: count the mispredicted shots",
+    )
     add(
         "--out", default="-", metavar="FILE", help="where the answers go (default: standard output)"
     )
-    add("--out-format", choices=_FORMATS, help=ending)
+    add("--out-format", choices=SHOT_FORMATS, help=default)
     add(
         "--effort",
         choices=("fast", "balanced", "thorough"),
@@ -56,29 +68,56 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    from mod2vqls.formats.shots import shot_bytes
+    from mod2vqls.api.decoder import predict_or_zero
+    from mod2vqls.formats.shots import ShotWriter
     from mod2vqls.support.files import atomic_write
 
     _check_files(args)
     with nullcontext(sys.stdin.buffer) if args.shots == "-" else open(args.shots, "rb") as source:
         system = read_input(args)
-        decoder = _decoder(system, args)
-        errors = args.errors or system.observables is None or not system.observables.shape[0]
-        format, shots, failures = _format(args.out, args.out_format), 0, 0
-        unsolved: list[int] = []
+        layout, decoder, tally = _layout(system, args.appended), _decoder(system, args), _Tally()
+        errors = args.errors or not layout.observables
         with nullcontext(sys.stdout.buffer) if args.out == "-" else atomic_write(args.out) as sink:
-            for batch in _batches(source, system, args):
-                bits, solved = _answers(decoder, batch, errors)
-                sink.write(shot_bytes(bits, format, "M" if errors else "L"))
-                unsolved += (shots + 1 + (~solved).nonzero()[0][: 5 - len(unsolved)]).tolist()
-                shots, failures = shots + batch.rows, failures + int((~solved).sum())
-    note(
-        f"decoded {counted(shots, 'shot')} to {'x' if errors else 'observables'}; each x is checked"
-    )
-    if failures:
-        listed = ", ".join(map(str, unsolved)) + ", ..." * (failures > len(unsolved))
-        note(f"no solution exists for {counted(failures, 'shot')}, written as zeros: {listed}")
-    return Exit.INCONSISTENT if failures else Exit.OK
+            writer = ShotWriter(sink, _format(args.out, args.out_format), "M" if errors else "L")
+            for batch in _batches(source, layout, system.A.shape[1], args):
+                if errors:
+                    out = decoder.decode(batch.detectors)
+                    predicted, solved = out.observables, out.solved
+                else:
+                    predicted, solved = predict_or_zero(decoder, batch.detectors)
+                writer.write(out.x if errors else predicted)
+                tally.add(solved, predicted, batch.observables if layout.appended else None)
+            writer.finish()
+    tally.report("x" if errors else "observables", judged=layout.appended)
+    return Exit.INCONSISTENT if tally.unsolved else Exit.OK
+
+
+@dataclass
+class _Tally:
+    shots: int = 0
+    unsolved: int = 0
+    mispredicted: int = 0
+    """A shot without a solution has no prediction, so it counts here too."""
+    first_unsolved: list[int] = field(default_factory=list)
+
+    def add(self, solved: NDArray[np.bool_], predicted: Bits, actual: Bits | None) -> None:
+        unsolved = self.shots + 1 + (~solved).nonzero()[0]
+        self.first_unsolved += unsolved[: _LISTED_SHOTS - len(self.first_unsolved)].tolist()
+        self.shots, self.unsolved = self.shots + len(solved), self.unsolved + len(unsolved)
+        if actual is not None:
+            self.mispredicted += int(((predicted != actual).any(axis=1) | ~solved).sum())
+
+    def report(self, answers: str, *, judged: bool) -> None:
+        shots = counted(self.shots, "shot")
+        note(f"decoded {shots} to {answers}; each x is checked")
+        if self.unsolved:
+            listed = ", ".join(map(str, self.first_unsolved))
+            listed += ", ..." * (self.unsolved > _LISTED_SHOTS)
+            unsolved = counted(self.unsolved, "shot")
+            note(f"no solution exists for {unsolved}, written as zeros: {listed}")
+        if judged and self.shots:
+            share = 100 * self.mispredicted / self.shots
+            note(f"mispredicted {self.mispredicted:,} of {shots} ({share:.3g}%)")
 
 
 def _check_files(args: argparse.Namespace) -> None:
@@ -87,11 +126,33 @@ def _check_files(args: argparse.Namespace) -> None:
     inputs = {"FILE": args.file, "--in": args.shots, "--weights": args.weights}
     if list(inputs.values()).count("-") > 1:
         raise InputError("standard input can hold only one of FILE, --in and --weights")
-    if args.out != "-":
+    format = _format(args.out, args.out_format)
+    if args.out == "-":
+        if format in ("b8", "r8", "ptb64") and sys.stdout.isatty():
+            raise InputError(f"{format} is binary; name a file with --out")
+    else:
         check_writable(args.out)
-    elif args.out_format == "b8" and sys.stdout.isatty():
-        raise InputError("b8 is binary; name a file with --out")
     check_outputs({"--out": args.out}, inputs)
+    texts = {"01": (".txt", ".bits"), "hits": (".txt",), "dets": (".txt",)}.get(format, ())
+    if args.out_format is None:
+        refuse_other_ending(args.out, "shots", [*(f".{name}" for name in SHOT_FORMATS), *texts])
+    else:
+        warn_of_other_ending(args.out, f"{format}, as --out-format says", (f".{format}", *texts))
+
+
+def _layout(system: System, appended: bool) -> Layout:
+    import numpy as np
+
+    from mod2vqls.formats.shots.alignment import firing_rates
+    from mod2vqls.formats.shots.layout import Layout
+    from mod2vqls.inputs.matrices import matrix_of
+
+    observables = 0 if system.observables is None else system.observables.shape[0]
+    if appended and not observables:
+        raise InputError("--in-includes-observables needs a FILE that has observables")
+    parts = (system.A, system.observables) if observables else ()
+    rates = [firing_rates(matrix_of(part).sparse(), system.probabilities) for part in parts]
+    return Layout(system.A.shape[0], observables, appended, np.concatenate([[], *rates]))
 
 
 def _decoder(system: System, args: argparse.Namespace) -> Decoder:
@@ -105,33 +166,30 @@ def _decoder(system: System, args: argparse.Namespace) -> Decoder:
 
 
 def _format(path: str, named: str | None) -> str:
-    ending = Path(path).suffix[1:].lower()
-    return named or (ending if ending in _FORMATS else "01")
+    name = ending(path)[1:]
+    return named or (name if name in SHOT_FORMATS else "01")
 
 
-def _batches(source: IO[bytes], system: System, args: argparse.Namespace) -> Iterator[Matrix]:
+def _batches(
+    source: IO[bytes], layout: Layout, cols: int, args: argparse.Namespace
+) -> Iterator[Batch]:
     """With progress in shots, whose number is estimated from the file's size if it has one."""
-    from mod2vqls.formats.shots import read_shots
+    from mod2vqls.formats.shots import Batch, check_count, read_shots
 
-    rows, cols = system.A.shape
-    size = 0
+    format, size = _format(args.shots, args.in_format), 0
     if source.seekable():
-        start, size = source.tell(), source.seek(0, os.SEEK_END)
+        start = source.tell()
+        if _format(args.out, args.out_format) == "ptb64":  # Refuse before the work, not after.
+            shots = sum(batch.detectors.rows for batch in read_shots(source, format, layout))
+            check_count(shots, "ptb64")
+        size = source.seek(0, os.SEEK_END)
         source.seek(start)
     step, done = max(1024, _WORK_AT_ONCE // (cols + 1)), 0
     with progress_display() as progress:
-        for batch in read_shots(source, _format(args.shots, args.in_format), rows):
-            total = (done + batch.rows) * size // source.tell() if size else done + batch.rows
-            for top in range(0, batch.rows, step):
+        for detectors, observables in read_shots(source, format, layout):
+            read = done + detectors.rows
+            total = read * size // source.tell() if size else read
+            for top in range(0, detectors.rows, step):
                 progress(Progress("shots", done + top, total))
-                yield batch.part(top, top + step)
-            done += batch.rows
-
-
-def _answers(decoder: Decoder, batch: Matrix, errors: bool) -> tuple[Bits, Any]:
-    from mod2vqls.api.decoder import predict_or_zero
-
-    if not errors:
-        return predict_or_zero(decoder, batch)
-    out = decoder.decode(batch)
-    return out.x, out.solved
+                yield Batch(detectors.part(top, top + step), observables[top : top + step])
+            done = read

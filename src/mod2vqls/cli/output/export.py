@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 import sys
-from pathlib import Path
 from typing import TYPE_CHECKING
 
 from mod2vqls.errors import InputError
+from mod2vqls.formats.endings import CIRCUIT_SUFFIXES, ending
 from mod2vqls.support.figures import PICTURE_SUFFIXES, save_figure
 from mod2vqls.support.files import atomic_write
 
@@ -16,7 +16,7 @@ if TYPE_CHECKING:
     from mod2vqls.optimum import Optimum
     from mod2vqls.result import Result
 
-_SUFFIXES = (".qasm", ".qasm3", ".qpy", *PICTURE_SUFFIXES)
+_SUFFIXES = (*CIRCUIT_SUFFIXES, *PICTURE_SUFFIXES)
 _MOST_DRAWN = 25_000
 """Qubits times gates. Past it a picture takes minutes and cannot be read."""
 _LONGEST_SIDE = 8000
@@ -25,7 +25,7 @@ _LONGEST_SIDE = 8000
 def check_circuit_path(path: str) -> None:
     from mod2vqls.inputs.arguments import check_writable
 
-    if Path(path).suffix.lower() not in _SUFFIXES:
+    if ending(path) not in _SUFFIXES:
         raise InputError(f"OUT must end in {', '.join(_SUFFIXES)}, not {path!r}")
     check_writable(path)
 
@@ -39,7 +39,7 @@ def as_text(circuit: QuantumCircuit, *, qasm3: bool) -> str:
 
 
 def export(circuit: QuantumCircuit, path: str, *, qasm3: bool) -> None:
-    suffix = Path(path).suffix.lower()
+    suffix = ending(path)
     if suffix in PICTURE_SUFFIXES:
         return _draw(circuit, path)
     with atomic_write(path) as stream:
@@ -88,7 +88,7 @@ def check_plot_path(path: str | None) -> None:
     from mod2vqls.inputs.arguments import check_writable
 
     if path is not None:
-        if not path.lower().endswith(PICTURE_SUFFIXES):
+        if ending(path) not in PICTURE_SUFFIXES:
             raise InputError(f"--plot must end in .png, .svg or .pdf, not {path!r}")
         check_writable(path)
 
