@@ -29,7 +29,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = group.add_argument
     add("--solutions", type=int, default=1, metavar="K", help="gather up to K distinct solutions")
     add("--nonzero", action="store_true", help="do not count the zero vector")
-    add("--words", action="store_true", help="right-hand sides and unknowns are integers under XOR")
+    add(
+        "--words",
+        action="store_true",
+        help="right-hand sides and unknowns are integers under XOR; "
+        "for shifts and masks, see mv.unknowns in docs/equations.md",
+    )
     style = group.add_mutually_exclusive_group().add_argument
     style("--json", action="store_true", help="print one JSON object")
     style("--dimacs", action="store_true", help="print a SAT solver's s and v lines")

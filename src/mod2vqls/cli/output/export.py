@@ -58,6 +58,9 @@ def _qasm(circuit: QuantumCircuit, *, qasm3: bool) -> str:
 
     if qasm3:
         return str(qiskit.qasm3.dumps(circuit)).rstrip()
+    if "mcx" in circuit.count_ops():  # Qiskit would define it with gates that OpenQASM 2 lacks.
+        gates = ["x", "z", "h", "ry", "u3", "cx", "ccx"]
+        circuit = qiskit.transpile(circuit, basis_gates=gates, optimization_level=0)
     # OpenQASM 2's standard library has no cswap.
     return str(qiskit.qasm2.dumps(circuit.decompose("cswap")))
 

@@ -67,15 +67,3 @@ def json_fields(optimum: Optimum) -> dict[str, Any]:
     """Those that tell of one search, and not of its problem."""
     fields = optimum.to_dict()
     return {name: fields[name] for name in fields if name not in _OF_THE_PROBLEM}
-
-
-def as_json(optimum: Optimum, system: System, violated: Bits | None = None) -> dict[str, Any]:
-    return _about("lightest" if violated is None else "nearest", optimum, system).to_dict()
-
-
-def _about(question: str, optimum: Optimum, system: System) -> Optimum:
-    from mod2vqls.inputs.matrices import system_of
-    from mod2vqls.optimum import answering
-    from mod2vqls.problem import Problem
-
-    return answering(Problem.of(question, system, *system_of(system, None)), lambda: optimum)
