@@ -1,20 +1,23 @@
 """How light a codeword can be: `distance`."""
 
-from mod2vqls.api.problems import problem_of
-from mod2vqls.errors import InputError
-from mod2vqls.gf2.bits import pack
-from mod2vqls.gf2.matrix import Dense, Matrix
-from mod2vqls.inputs.arguments import as_seed, check_executor, check_progress, check_seconds
-from mod2vqls.inputs.batches import matrix_or_row
-from mod2vqls.inputs.matrices import matrix_of
+import os
+
+from mod2vqls.api.codewords import codewords_of
+from mod2vqls.errors import BackendError
+from mod2vqls.inputs.arguments import (
+    as_seed,
+    check_executor,
+    check_integer,
+    check_progress,
+    check_resumable,
+    check_seconds,
+)
 from mod2vqls.methods.classical.light.budget import Budget
 from mod2vqls.methods.classical.light.distance import search
-from mod2vqls.methods.classical.logicals import logicals
 from mod2vqls.optimum import Optimum
 from mod2vqls.support.parallel import AnyExecutor
 from mod2vqls.support.progress import Reporter
 from mod2vqls.support.types import Seed
-from mod2vqls.system import System
 
 
 def distance(
@@ -22,10 +25,13 @@ def distance(
     dual: object = None,
     observables: object = None,
     *,
+    generator: bool | None = None,
+    at_least: int | None = None,
     seconds: float | None = 10.0,
     seed: Seed = None,
     progress: Reporter | None = None,
     executor: AnyExecutor = None,
+    checkpoint: str | os.PathLike[str] | None = None,
 ) -> Optimum:
     """The least weight of a non-zero x with Hx = 0, proved if the time allows.
 
@@ -33,17 +39,26 @@ def distance(
     >>> found = distance(steane, dual=steane)
     >>> found.weight, found.optimal
     (3.0, True)
+    >>> distance(["XZZXI", "IXZZX", "XIXZZ", "ZXIXZ"]).weight
+    3.0
 
     Args:
-        H: The checks: a matrix, a `System` or a Stim error model. The last two bring their own
-            observables, if they have any.
-        dual: Count only an x outside this matrix's row space: a CSS code's other checks.
-        observables: Count only an x that flips one of these rows.
+        H: The checks: a matrix, a `System`, or a Stim circuit or error model. All but the first
+            bring their observables and probabilities, if they have any; a column of probability 0
+            or 1 is never used. Pauli strings are taken as a `stabilizer_code`, with its columns.
+        dual: Count only an x outside this matrix's row space: a CSS code's other checks. Beside
+            Pauli strings, it holds more of them.
+        observables: Count only an x that flips one of these rows. For a quantum code they may be
+            Pauli strings.
+        generator: Whether the rows of H span the code, and do not check it. By default they check
+            it, with a warning if the file that they came from calls them a generator.
+        at_least: Stop once a lighter x is found, or ruled out.
         seconds: When to stop with both bounds; `math.inf` waits for the proof, and None does a
             fixed amount of work, which a seed replays.
         seed: An integer or a NumPy Generator.
         progress: Called with a `Progress` as the work advances.
         executor: A `concurrent.futures.Executor` or a Dask client, to share out the proof.
+        checkpoint: A file that keeps the proof so far, from which a later call goes on.
 
     Returns:
         An `Optimum`. With no such x, its weight is infinite. After Ctrl-C it holds the bounds so
@@ -56,19 +71,17 @@ def distance(
     check_seconds(seconds)
     check_progress(progress)
     check_executor(executor)
-    if dual is not None and observables is not None:
-        raise InputError("give dual or observables, not both")
+    if at_least is not None:
+        at_least = check_integer("at_least", at_least)
+    if checkpoint is not None:
+        check_resumable("checkpoint", checkpoint)
     budget = Budget(seconds, True, as_seed(seed), progress)
-    H = problem_of(H)
-    checks = matrix_of(H, name="H")
-    tags: Matrix | None = None
-    if dual is not None:
-        other = matrix_or_row(dual, "dual")[0]
-        tags = Dense(pack(logicals(checks, other, "H", "dual")[0]), checks.cols)
-    elif observables is not None:
-        tags = matrix_or_row(observables, "observables")[0]
-        if tags.cols != checks.cols:
-            raise InputError(f"observables has {tags.cols:,} columns, but H has {checks.cols:,}")
-    elif isinstance(H, System) and H.observables is not None and H.observables.shape[0]:
-        tags = matrix_of(H.observables)
-    return search(checks, tags, budget, executor)
+    words = codewords_of(H, dual, observables, generator)
+    try:
+        found = search(
+            words.checks, words.tags, budget, executor, at_least=at_least, checkpoint=checkpoint
+        )
+    except BackendError as error:
+        error.result = error.result and words.answer(error.result)
+        raise
+    return words.answer(found)

@@ -82,6 +82,7 @@ _ALIASES = {
     "anf": "equations",
     "matlab": "mat",
     "matrixmarket": "mtx",
+    "stim": "dem",
     "text": "dense",
     "tsv": "dense",
     **{suffix[1:]: name for name, format in FORMATS.items() for suffix in format.suffixes},

@@ -6,6 +6,7 @@ from mod2vqls.formats.catalogue import FORMATS
 from mod2vqls.formats.parsed import Options, Parsed, Stray
 from mod2vqls.formats.stream.decode import decode
 from mod2vqls.formats.text.fields import check_declarations, order_given
+from mod2vqls.formats.text.generators import calls_it_generator
 from mod2vqls.formats.text.lines import lines, shown
 
 _OPTIONS = {
@@ -15,6 +16,20 @@ _OPTIONS = {
     "columns": "rows that do not show their width",
     "variable": "files of named arrays",
 }
+_TITLED = (
+    "dense",
+    "csv",
+    "bits",
+    "mtx",
+    "indices",
+    "triples",
+    "sms",
+    "qc",
+    "alist",
+    "hex",
+    "integers",
+)
+"""The formats of one matrix, which a title or a comment may name."""
 
 
 def parse(data: bytes, options: Options, *, quiet: bool = False) -> tuple[str, Parsed]:
@@ -37,6 +52,8 @@ def parse(data: bytes, options: Options, *, quiet: bool = False) -> tuple[str, P
     _check_options(format, options)
     parsed: Parsed = FORMATS[format].load().parse(data, options)
     limits.check_shape(*parsed.A.shape)
+    if format in _TITLED and parsed.kind is None and calls_it_generator(data):
+        parsed.kind = "generator"
     if assumed and not all(name.isascii() for name in parsed.names or ()):
         parsed.warnings.append(
             "the file is not Unicode, so its names were read as Windows-1252; "

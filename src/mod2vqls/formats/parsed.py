@@ -1,9 +1,10 @@
 """What a parser is told, and what it gives back."""
 
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Self
 
 from mod2vqls.support.types import Bits, Floats
+from mod2vqls.system import System
 
 
 @dataclass(frozen=True)
@@ -21,6 +22,8 @@ class Options:
     base: int | None = None
     columns: int | None = None
     variable: str | None = None
+    stabilizers: bool = False
+    gauges: bool = False
     words: bool = False
     """Each entry of b is an integer of any width."""
     comments: tuple[str, ...] = ()
@@ -52,3 +55,10 @@ class Parsed:
     words: list[int] | None = None
     """b in full, if `Options.words` asked for it."""
     stray: Stray | None = None
+    kind: str | None = None
+    """As in `System`."""
+
+    @classmethod
+    def of_code(cls, code: System, notes: list[str]) -> Self:
+        names, notes = list(code.names or ()), [*notes, *code.notes]
+        return cls(code.A, names=names, notes=notes, observables=code.observables, kind="code")

@@ -10,11 +10,14 @@ import numpy as np
 from mod2vqls.errors import InputError, InputWarning
 from mod2vqls.formats import rhs as given
 from mod2vqls.formats.catalogue import FORMATS, format_name
+from mod2vqls.formats.codes.pauli import LAYOUT
 from mod2vqls.formats.content import parse
 from mod2vqls.formats.parsed import Options, Parsed
 from mod2vqls.formats.stream import unpack
+from mod2vqls.formats.text.generators import is_generator_file
 from mod2vqls.inputs.arguments import check_integer
 from mod2vqls.inputs.coerce import as_vector
+from mod2vqls.inputs.qec.qubits import PAULI_KINDS, operators_of
 from mod2vqls.support.text import counted
 from mod2vqls.system import System
 
@@ -35,6 +38,8 @@ def read(
     base: int | None = None,
     columns: int | None = None,
     variable: str | None = None,
+    stabilizers: bool = False,
+    gauges: bool = False,
 ) -> System:
     """Read a matrix or a system from a file, which may be compressed.
 
@@ -53,6 +58,8 @@ def read(
         base: 0 or 1, the first index of `indices` and `triples`, if the file has no 0.
         columns: The width of `hex` and `integers` rows, or of `indices` and `triples`.
         variable: The matrix's name, in a file of several arrays.
+        stabilizers: Return the `stabilizer_code` of the rows. A file of Hx and Hz needs no flag.
+        gauges: Return the `subsystem_code` of the rows.
 
     Raises:
         InputError: The file is unreadable, malformed, ambiguous or past a limit.
@@ -60,6 +67,7 @@ def read(
     options = Options(
         format, augmented, xor_only, header, labels, sheet, encoding, lift, base, columns, variable
     )
+    options = replace(options, stabilizers=stabilizers, gauges=gauges)
     return _read(path, rhs, transpose, options)[0]
 
 
@@ -82,17 +90,25 @@ def _read(
         raise InputError("with --words and --transpose, give b with --rhs")
     format, parsed = parse(unpack.load(path), options)
 
-    marked = parsed.b is not None
+    if parsed.kind is None and is_generator_file(os.path.basename(path)):
+        parsed.kind = "generator"
+    marked, built = parsed.b is not None, parsed.kind == "code"
+    if built and (transpose or options.augmented):
+        flag = "--transpose" if transpose else "--augmented"
+        raise InputError(f"{flag} is for one matrix, but the file holds a CSS code; see --variable")
     if transpose:
         if marked:
             parsed.notes.append("left out the file's b, which does not fit the transposed matrix")
         if parsed.probabilities is not None or parsed.observables is not None:
             parsed.notes.append("left out the probabilities and observables of the file's columns")
-        parsed = Parsed(parsed.A.T, notes=parsed.notes, warnings=parsed.warnings)
+        kind = parsed.kind if parsed.kind == "generator" else None
+        parsed = Parsed(parsed.A.T, notes=parsed.notes, warnings=parsed.warnings, kind=kind)
     if options.augmented and not marked:
         if options.words:
             raise InputError(f"{FORMATS[format].title} is read as bits; give the words with --rhs")
         parsed = _split_last_column(parsed)
+    if (options.stabilizers or options.gauges) and not built:
+        parsed = _as_code(parsed, options.gauges)
     if rhs is not None:
         if parsed.b is not None:
             parsed.notes.append("--rhs replaces the b in the file")
@@ -117,6 +133,7 @@ def _read(
         notes=parsed.notes,
         probabilities=parsed.probabilities,
         observables=parsed.observables,
+        kind=parsed.kind,
     )
     return system, parsed.words
 
@@ -129,9 +146,29 @@ def _checked(options: Options) -> Options:
     for name, least, most in (("lift", 1, None), ("base", 0, 1), ("columns", 0, None)):
         if (value := getattr(options, name)) is not None:
             changes[name] = check_integer(name, value, least=least, most=most)
+    if options.stabilizers and options.gauges:
+        raise InputError("give --stabilizers or --gauges, not both")
     if not isinstance(options.variable, str | None):
         raise InputError(f"variable must be a name, not {options.variable!r}")
     return replace(options, **changes)
+
+
+def _as_code(parsed: Parsed, gauges: bool) -> Parsed:
+    from mod2vqls.methods.classical.stabilizers import code_from
+
+    rows = System(parsed.A, names=parsed.names, kind=parsed.kind)
+    if rows.kind == "code" and parsed.observables is not None:
+        return parsed
+    if parsed.probabilities is not None or parsed.observables is not None:
+        raise InputError("the file's columns are errors already, and its rows no Pauli operators")
+    code = code_from(operators_of(rows.A, rows.kind), "the file", gauges=gauges)
+    if parsed.b is not None and len(parsed.b) != code.A.shape[0]:
+        raise InputError("the file's b has a bit for each gauge operator, not for each stabiliser")
+    notes = [note for note in parsed.notes if note != LAYOUT]
+    if rows.kind not in PAULI_KINDS:
+        notes.append("took the file's columns as the X part, then the Z part")
+    found = Parsed.of_code(code, notes)
+    return replace(found, b=parsed.b, words=parsed.words, warnings=parsed.warnings)
 
 
 def _split_last_column(parsed: Parsed) -> Parsed:

@@ -71,8 +71,6 @@ def test_a_generated_circuit(load):
         assert_is(system, model)
     assert (load(repr(model)).A != system.A).nnz == 0
     assert mv.rank(model) == model.num_detectors
-    with pytest.raises(mv.InputError, match="analyze_errors"):
-        load(str(circuit))
     with pytest.raises(mv.InputError, match="detector_error_model"):
         mv.rank(circuit)
 

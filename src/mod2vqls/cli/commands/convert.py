@@ -9,6 +9,12 @@ from mod2vqls.cli.output.terminal import Exit, note
 from mod2vqls.errors import InputError
 from mod2vqls.formats.catalogue import FORMATS
 
+_UNSAID = {
+    "paulis": "Pauli operators; --stabilizers reads it as a code",
+    "interleaved": "Pauli operators; convert with --stabilizers to keep the code",
+    "generator": "a generator; give distance --generator",
+}
+
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_input_arguments(parser)
@@ -53,6 +59,8 @@ def run(args: argparse.Namespace) -> int:
         if path == "-" or not kept or not holds_only(path, read, options):
             raise InputError(f"{error}, and not all that it holds would be kept") from None
     write(path, system, format=format, augmented=args.join_b, lift=lift)
+    if system.kind in _UNSAID and format != "pauli":
+        note(f"note: the output does not say that its rows are {_UNSAID[system.kind]}")
     if path != "-":
         note(f"wrote {path} as {FORMATS[format].title}")
     return Exit.OK

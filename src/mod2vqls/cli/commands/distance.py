@@ -3,22 +3,20 @@
 from __future__ import annotations
 
 import argparse
-import json
-import math
-from dataclasses import replace
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import mod2vqls
 from mod2vqls.cli.flags.input import add_input_arguments, read_input
 from mod2vqls.cli.flags.workers import add_worker_arguments, open_executor
-from mod2vqls.cli.output import optimum as printing
-from mod2vqls.cli.output.answers import assignment
-from mod2vqls.cli.output.terminal import Exit, note, progress_display
+from mod2vqls.cli.output.distance import Question, report
+from mod2vqls.cli.output.terminal import note, progress_display
 from mod2vqls.errors import BackendError, InputError
 
 if TYPE_CHECKING:
     from mod2vqls.optimum import Optimum
     from mod2vqls.system import System
+
+_PLAIN = {"stabilizers": False, "gauges": False}
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -28,6 +26,17 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     either("--dual", metavar="FILE", help="a CSS code's other checks: find both sides' distances")
     either("--observables", metavar="FILE", help="count only an x that flips one of these rows")
     add = group.add_argument
+    add(
+        "--generator",
+        action=argparse.BooleanOptionalAction,
+        help="whether the rows span the code (default: they are its parity checks)",
+    )
+    add("--at-least", type=int, metavar="D", help="stop once a lighter x is found or ruled out")
+    add(
+        "--checkpoint",
+        metavar="FILE",
+        help="keep the proof there, and go on from it; a second side's is FILE.dual",
+    )
     add(
         "--seconds",
         type=float,
@@ -41,85 +50,85 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    system = read_input(args)
-    dual, observables = (_second(args, flag) for flag in ("dual", "observables"))
-    if dual is None and observables is None and _has_observables(system):
-        note("note: only an x that flips one of the file's observables counts")
+    _check_flags(args)
+    question = _question(args)
+    note(f"note: {question.reading()}")
+    system, dual = question.system, question.dual
     sides: list[Optimum] = []
     try:
         with open_executor(args) as executor, progress_display() as progress:
             for H, other in [(system, dual), (dual, system)][: 1 + (dual is not None)]:
-                if not any(side.interrupted for side in sides):
-                    seed = sides[0].seed if sides else args.seed
-                    options = {"seconds": args.seconds, "progress": progress, "executor": executor}
-                    sides.append(mod2vqls.distance(H, other, observables, seed=seed, **options))
+                side = mod2vqls.distance(
+                    H,
+                    other,
+                    question.observables,
+                    generator=args.generator,
+                    at_least=args.at_least,
+                    seconds=args.seconds,
+                    seed=sides[0].seed if sides else args.seed,
+                    progress=progress,
+                    executor=executor,
+                    checkpoint=_checkpoints(args)[len(sides)],
+                )
+                sides.append(side)
+                if side.interrupted or side.weight < (args.at_least or 0):
+                    break
     except BackendError as error:
         if error.result is not None:
-            _report([*sides, error.result], system, dual, args)
+            sides.append(error.result)
+        if sides:
+            report(question, sides, as_json=args.json)
         raise
-    _report(sides, system, dual, args)
-    return Exit.OK if all(side.x is not None or side.optimal for side in sides) else Exit.NOT_FOUND
+    return report(question, sides, as_json=args.json)
 
 
-def _has_observables(system: System) -> bool:
-    return system.observables is not None and system.observables.shape[0] > 0
+def _checkpoints(args: argparse.Namespace) -> tuple[str | None, str | None]:
+    second = args.checkpoint is not None and args.dual is not None
+    return args.checkpoint, f"{args.checkpoint}.dual" if second else None
+
+
+def _check_flags(args: argparse.Namespace) -> None:
+    from mod2vqls.inputs.arguments import check_integer, check_outputs, check_resumable
+
+    for flag in "gauges", "stabilizers", "dual":
+        if args.generator and getattr(args, flag):
+            raise InputError(f"--generator is for a classical code, so it cannot go with --{flag}")
+    if args.at_least is not None:
+        check_integer("--at-least", args.at_least)
+    if args.checkpoint == "-":
+        raise InputError("--checkpoint must name a file")
+    outputs = dict(zip(("--checkpoint", "its .dual"), _checkpoints(args), strict=True))
+    for path in outputs.values():
+        if path is not None:
+            check_resumable("checkpoint", path)
+    inputs = {"FILE": args.file, "--dual": args.dual, "--observables": args.observables}
+    if list(inputs.values()).count("-") > 1:
+        raise InputError("standard input can hold only one of FILE, --dual and --observables")
+    check_outputs(outputs, inputs)
+
+
+def _question(args: argparse.Namespace) -> Question:
+    from mod2vqls.api.codes import code_of, holds_operators
+
+    system = read_input(args if args.dual is None else argparse.Namespace(**vars(args) | _PLAIN))
+    dual, observables = (_second(args, flag) for flag in ("dual", "observables"))
+    if dual is not None and (args.gauges or args.stabilizers or holds_operators(dual)):
+        code = code_of(system, dual, gauges=args.gauges)
+    elif holds_operators(system):
+        code = code_of(system, dual)
+    else:
+        return Question(system, dual, observables, bool(args.generator), args.at_least)
+    for line in () if code is system else code.notes:
+        note(f"note: {line}")
+    return Question(code, None, observables, False, args.at_least)
 
 
 def _second(args: argparse.Namespace, flag: str) -> System | None:
-    """Read with the flags of FILE, but for its format."""
+    """Read with the flags of FILE, but for its format, and not as a code of its own."""
     if (path := getattr(args, flag)) is None:
         return None
+    changes = {"file": path, "format": None, **_PLAIN}
     try:
-        return read_input(argparse.Namespace(**vars(args) | {"file": path, "format": None}))
+        return read_input(argparse.Namespace(**vars(args) | changes))
     except InputError as error:
         raise InputError(f"--{flag}: {error}") from None
-
-
-def _report(
-    sides: list[Optimum], system: System, dual: System | None, args: argparse.Namespace
-) -> None:
-    both = _combined(sides, whole=dual is None or len(sides) == 2)
-    n = system.A.shape[1]
-    tagged = dual is None and (args.observables or _has_observables(system))
-    k = None if tagged else n - mod2vqls.rank(system) - (0 if dual is None else mod2vqls.rank(dual))
-    for line in both.notes:
-        note(f"note: {line}")
-    if args.json:
-        fields: dict[str, Any] = {**printing.json_fields(both), "n": n, "k": k, "notes": both.notes}
-        fields |= {} if dual is None else {"sides": [*map(printing.json_fields, sides)]}
-        print(json.dumps(fields, allow_nan=False))
-        return
-    for title, side in zip(_titles(args, bool(tagged)), sides, strict=False):
-        if side.x is not None:
-            print(
-                f"{title}: {printing.weight_and_bound(side)}",
-                assignment(side.x, system.names),
-                sep="\n",
-            )
-        else:
-            print(f"{title}: {'there is none' if side.optimal else 'not found'}")
-    if both.x is not None:
-        print("checked: x satisfies every check (mod 2), and its weight is counted from it")
-    if both.x is not None and k is not None:
-        d = f"{both.weight:g}" if both.optimal else f"{both.lower_bound:g} to {both.weight:g}"
-        print(f"code: [{n}, {k}, {d}]" if dual is None else f"code: [[{n}, {k}, {d}]]")
-    print(*printing.what_it_cost(both), sep="\n")
-
-
-def _titles(args: argparse.Namespace, tagged: bool) -> list[str]:
-    if args.dual is not None:
-        return [
-            f"lightest logical operator that {name} does not detect" for name in ("FILE", "--dual")
-        ]
-    return ["lightest undetected x that flips an observable" if tagged else "lightest codeword"]
-
-
-def _combined(sides: list[Optimum], *, whole: bool) -> Optimum:
-    """The lighter side, with the lower bound of both. A side not searched proves nothing."""
-    return replace(
-        min(sides, key=lambda side: side.weight),
-        lower_bound=min([math.inf if whole else 1.0, *(side.lower_bound for side in sides)]),
-        seconds=sum(side.seconds for side in sides),
-        interrupted=any(side.interrupted for side in sides),
-        notes=tuple(dict.fromkeys(line for side in sides for line in side.notes)),
-    )

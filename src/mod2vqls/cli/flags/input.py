@@ -14,7 +14,8 @@ if TYPE_CHECKING:
     from mod2vqls.system import System
 
 _OPTIONS = (
-    "format augmented transpose xor_only header labels sheet encoding lift base columns variable"
+    "format augmented transpose xor_only header labels sheet encoding lift base columns variable "
+    "stabilizers gauges"
 )
 
 
@@ -44,6 +45,13 @@ def add_input_arguments(parser: argparse.ArgumentParser, *, rhs: bool = True) ->
     group.add_argument(
         "--columns", type=int, metavar="N", help="the width of rows given as numbers or indices"
     )
+    code = group.add_mutually_exclusive_group().add_argument
+    code(
+        "--stabilizers",
+        action="store_true",
+        help="the rows are a quantum code's stabilisers: Pauli strings, or the X and the Z part",
+    )
+    code("--gauges", action="store_true", help="the same for a subsystem code's gauge operators")
 
 
 def read_input(args: argparse.Namespace) -> System:

@@ -1,4 +1,4 @@
-"""JSON: a list of rows, or an object with `A`, `b` and `names`."""
+"""JSON: a list of rows, an object with `A`, `b` and `names`, or a CSS code's checks."""
 
 import json
 import re
@@ -10,11 +10,13 @@ from typing import Any
 import numpy as np
 
 from mod2vqls.errors import InputError
+from mod2vqls.formats.arrays.css import listed_checks
 from mod2vqls.formats.arrays.variables import Variable, system_among
 from mod2vqls.formats.parsed import Options, Parsed
 from mod2vqls.formats.sample import Sample
 from mod2vqls.formats.text.entries import as_dense
 from mod2vqls.formats.text.lines import shown
+from mod2vqls.inputs.qec.paulis import holds_paulis
 from mod2vqls.support.machine import check_memory
 from mod2vqls.system import System
 
@@ -48,7 +50,15 @@ def parse(data: bytes, options: Options) -> Parsed:
         line = text.count("\n", 0, max(text.find(json.dumps(key)), 0)) + 1 if index < 20 else 1
         load = partial(_array, value, key)
         variables[key] = Variable(None if key == "names" else _shape(value), load, line)
+    if "checks" in variables and not {"A", "H", "Hx", "Hz"} & set(variables):
+        line = variables["checks"].line or 1
+        for key, half in listed_checks(content, line).items():
+            variables.pop("checks", None)
+            variables[key] = Variable(half.shape, half.copy, line)
     parsed = system_among(variables, options)
+    if parsed.kind == "code" and content.get("k", k := parsed.observables.shape[0] // 2) != k:
+        listed = shown(str(content["k"]))
+        parsed.warnings.append(f"the file gives k as {listed}, but its checks give {k}")
     if parsed.names is None and content.get("names") and not options.vector:
         cause = f"names must be {parsed.A.shape[1]} distinct strings"
         raise InputError(cause, line=variables["names"].line)
@@ -112,6 +122,8 @@ def _shape(value: Any) -> tuple[int, ...] | None:
     if not isinstance(value, list) or not value:
         return None
     first = value[0]
+    if holds_paulis(value):
+        return len(value), 2 * len(first)
     if isinstance(first, list) or (isinstance(first, str) and not first.strip("01 ")):
         return len(value), len(first)
     return (len(value),) if isinstance(first, int | float) else None

@@ -2,12 +2,13 @@
 
 import io
 from collections.abc import Iterator
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 from mod2vqls.errors import InputError
-from mod2vqls.formats.arrays import npy, variables
+from mod2vqls.formats.arrays import css, npy, variables
 from mod2vqls.formats.limits import MAX_DIMENSION, check_shape
 from mod2vqls.formats.parsed import Options, Parsed
 from mod2vqls.formats.sample import Sample
@@ -43,6 +44,11 @@ def parse(data: bytes, options: Options) -> Parsed:
     b = arrays.first("b", "B", "rhs")
     if options.vector and b:
         return variables.alone(arrays[b], options)
+    if not arrays.first("a", "format") and (pair := css.pair_among(arrays.members, options)):
+        named = {
+            key: variables.Variable((), partial(arrays.__getitem__, key)) for key in arrays.members
+        }
+        return variables.css_code(named, pair, options)
     others = [name for name in arrays.members if name not in (b, "names")]
     if arrays.first("format") and arrays.first("shape") and options.variable is None:
         parsed = Parsed(variables.matrix(_sparse(arrays, options), options))
@@ -55,7 +61,7 @@ def parse(data: bytes, options: Options) -> Parsed:
             raise InputError(
                 f"the archive's arrays are {found}; name the matrix A, or choose it with --variable"
             )
-        parsed = variables.alone(arrays[name], options)
+        parsed = variables.alone(arrays[name], options, name)
         others, b = [other for other in others if other != name], None if b == name else b
     taken = variables.take_model(parsed, arrays.__getitem__, set(others))
     if left := [name for name in others if name not in taken]:

@@ -8,12 +8,15 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from mod2vqls.errors import InputError
+from mod2vqls.formats.arrays import css
 from mod2vqls.formats.codes.circulants import lifted
 from mod2vqls.formats.limits import check_shape
 from mod2vqls.formats.parsed import Options, Parsed, Stray
+from mod2vqls.formats.text.generators import names_a_generator
 from mod2vqls.formats.text.lines import LARGE, check_field, shown
 from mod2vqls.formats.text.words import word_value
 from mod2vqls.inputs.coerce import as_matrix, as_vector
+from mod2vqls.inputs.qec.paulis import holds_paulis
 from mod2vqls.inputs.weights import as_probabilities
 
 _BESIDE_A = ("b", "rhs", "names", "probabilities", "observables")
@@ -28,11 +31,14 @@ class Variable(NamedTuple):
 
 def system_among(variables: Mapping[str, Variable], options: Options) -> Parsed:
     _check_fields(variables)
+    numeric = [name for name, variable in variables.items() if variable.shape is not None]
+    if pair := css.pair_among(numeric + [name for name in "AH" if name in variables], options):
+        return css_code(variables, pair, options)
     b = next((name for name in ("b", "rhs") if name in variables), None)
     name = b if options.vector and b else _matrix_name(variables, options.variable)
     with _at(variables[name]):
         array = variables[name].load()
-        parsed = alone(array, options)
+        parsed = alone(array, options, name)
     if parsed.words is None:
         parsed.stray = _stray(array, variables[name].line, options)
     if options.vector:
@@ -58,10 +64,24 @@ def system_among(variables: Mapping[str, Variable], options: Options) -> Parsed:
     return parsed
 
 
-def alone(array: Any, options: Options) -> Parsed:
+def css_code(variables: Mapping[str, Variable], pair: tuple[str, str], options: Options) -> Parsed:
+    halves, stray = [], None
+    for variable in (variables[name] for name in pair):
+        with _at(variable):
+            halves.append(matrix(array := variable.load(), options))
+        stray = stray or _stray(array, variable.line, options)
+    with _at(variables[pair[0]]):
+        parsed = css.code_in(halves[0], halves[1], pair, variables, options)
+    parsed.stray = stray
+    return parsed
+
+
+def alone(array: Any, options: Options, name: str = "A") -> Parsed:
     """A matrix, or a right-hand side, with nothing beside it."""
     words = words_of(array) if options.vector and options.words else None
-    return Parsed(matrix(array, options) if words is None else np.zeros((0, 0)), words=words)
+    A = matrix(array, options) if words is None else np.zeros((0, 0))
+    kind = "paulis" if holds_paulis(array) else "generator" if names_a_generator(name) else None
+    return Parsed(A, words=words, kind=kind)
 
 
 def matrix(array: Any, options: Options) -> Any:

@@ -1,9 +1,13 @@
-"""Stim's detector error model: a row for each detector, a column for each error."""
+"""Stim's detector error model: a row for each detector, a column for each error.
+
+A circuit is read as its model.
+"""
 
 import re
 from collections.abc import Iterator
 
 from mod2vqls.errors import InputError
+from mod2vqls.formats.codes.circuit import is_circuit, model_text
 from mod2vqls.formats.limits import check_shape
 from mod2vqls.formats.parsed import Options, Parsed
 from mod2vqls.formats.sample import Sample
@@ -17,29 +21,22 @@ _INSTRUCTION = re.compile(
     | shift_detectors [(\[ \t] | repeat (?:\[.*\])? [ \t]+ [0-9]+ [ \t]* \{
     | stim\.DetectorErrorModel\("""
 )
-_GATE = re.compile(
-    rb"QUBIT_COORDS\(|TICK\s*$|DETECTOR.*rec\[|"
-    rb"(?:DEPOLARIZE[12]|[XYZ]_ERROR)\(|(?:CX|CNOT) [0-9]+ [0-9]+$"
-)
 _PRINTED = re.compile(rb"""(?s)(\s*)stim\.DetectorErrorModel\(('{3}|"{3})(.*)\2\)\s*""")
 
 
 def recognise(sample: Sample) -> bool:
-    head = [line.text[:2000] for line in sample.head]
-    return any(map(_INSTRUCTION.match, head)) or sum(bool(_GATE.match(line)) for line in head) > 1
+    return any(_INSTRUCTION.match(line.text[:2000]) for line in sample.head) or is_circuit(sample)
 
 
 def parse(text: bytes, options: Options) -> Parsed:
-    for line in Sample(text).head:
-        if _GATE.match(line.text):
-            raise InputError(
-                "this is a Stim circuit, not its error model; make one with `stim analyze_errors`",
-                line=line.number,
-            )
-    if printed := _PRINTED.fullmatch(text):
-        text = printed[1] + printed[3]
-    model = flatten(text, check_shape)
-    return Parsed(model.detectors, probabilities=model.probabilities, observables=model.observables)
+    if not is_circuit(Sample(text)):
+        printed = _PRINTED.fullmatch(text)
+        return _flattened(printed[1] + printed[3] if printed else text, [])
+    text, note = model_text(text)
+    try:
+        return _flattened(text, [note])
+    except InputError as error:  # Its line is the model's, and not the file's.
+        raise InputError(str(error).removeprefix(f"line {error.line}: ")) from None
 
 
 def dump(system: System, options: Options) -> Iterator[bytes]:
@@ -61,3 +58,8 @@ def dump(system: System, options: Options) -> Iterator[bytes]:
         yield b"logical_observable L%d\n" % (L.shape[0] - 1)
     if not rows and not cols:
         yield b"shift_detectors 0\n"
+
+
+def _flattened(text: bytes, notes: list[str]) -> Parsed:
+    A, probabilities, observables = flatten(text, check_shape)
+    return Parsed(A, notes=notes, probabilities=probabilities, observables=observables)

@@ -12,7 +12,10 @@ from mod2vqls.formats.text.entries import row_lists
 from mod2vqls.formats.text.lines import shown
 from mod2vqls.formats.text.records import Record, records
 from mod2vqls.inputs.qec.paulis import symplectic
+from mod2vqls.inputs.qec.qubits import operators_of, pauli_string
 from mod2vqls.system import System
+
+LAYOUT = "the columns are the X part, then the Z part"
 
 _ENTRY = r"([-+]?i?)([IXYZ_]*)"
 _ROW = rb"""(?x) (?: [\w ]+: | \w+\ *=\ *(?=[\[({]|"?[-+]?[IXYZ_]{3}) | \w*[0-9]\ *=(?=[ "+-]*\w\w)
@@ -67,22 +70,22 @@ def parse(text: bytes, options: Options) -> Parsed:
             raise InputError("expected one string on each line, with no gap in it", line=line)
     if not strings:
         raise InputError("the file holds no Pauli string", line=1)
-    notes = ["the columns are the X part, then the Z part", *["left out the signs"] * signed]
-    return Parsed(symplectic(strings), notes=found.notes + notes)
+    notes = [LAYOUT, *["left out the signs"] * signed]
+    return Parsed(symplectic(strings), notes=found.notes + notes, kind="paulis")
 
 
 def dump(system: System, options: Options) -> Iterator[bytes]:
-    rows, cols = system.A.shape
+    operators = operators_of(system.A, system.kind)
+    rows, cols = operators.shape
     if not rows or not cols or cols % 2:
         raise InputError(
             f"Pauli strings cannot hold a {rows} x {cols} matrix: they need a row, and an X and a "
             "Z column for each qubit"
         )
-    letters = np.frombuffer(b"IXZY", np.uint8)
-    for columns in row_lists(system.A, 0):
+    for columns in row_lists(operators, 0):
         bits = np.zeros(cols, np.uint8)
         bits[columns] = 1
-        yield letters[bits[: cols // 2] + 2 * bits[cols // 2 :]].tobytes() + b"\n"
+        yield f"{pauli_string(bits)}\n".encode()
 
 
 def _joined(row: Record) -> Record:

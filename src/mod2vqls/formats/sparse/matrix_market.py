@@ -93,6 +93,7 @@ def parse(text: bytes, options: Options) -> Parsed:
 
     parsed = Parsed(A, remarks.parse_b(head, rows), remarks.parse_names(head, width))
     if values == 2:
+        parsed.kind = "interleaved"
         parsed.notes.append("each complex column is two columns, a1 b1 a2 b2 ..., as in QDistRnd")
     if repeats:
         parsed.warnings.append(

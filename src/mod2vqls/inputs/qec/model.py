@@ -43,11 +43,14 @@ class _Block:
     period: int = 0
 
 
+def is_circuit(value: object) -> bool:
+    return isinstance(value, getattr(sys.modules.get("stim"), "Circuit", ()))
+
+
 def is_model(value: object) -> bool:
-    stim = sys.modules.get("stim")
-    if isinstance(value, getattr(stim, "Circuit", ())):
+    if is_circuit(value):
         raise InputError("a stim.Circuit is not a matrix; pass its detector_error_model()")
-    return isinstance(value, getattr(stim, "DetectorErrorModel", ()))
+    return isinstance(value, getattr(sys.modules.get("stim"), "DetectorErrorModel", ()))
 
 
 def model_of(value: object) -> Model | None:

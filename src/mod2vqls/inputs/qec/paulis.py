@@ -1,8 +1,9 @@
 """Pauli strings as rows of bits: the X part, then the Z part. Signs are dropped."""
 
 import re
+import reprlib
 import sys
-from collections.abc import Sequence
+from collections.abc import Collection, Mapping, Sequence, Set
 from typing import Any
 
 import numpy as np
@@ -25,6 +26,25 @@ def is_pauli(value: object) -> bool:
     return isinstance(value, getattr(sys.modules.get("stim"), "PauliString", ()))
 
 
+def holds_paulis(value: object) -> bool:
+    """Whether its rows are Pauli strings, as text or Stim's."""
+    if is_pauli(value):
+        return True
+    if (
+        getattr(value, "ndim", 1) != 1
+        or getattr(getattr(value, "dtype", 0), "kind", "O") not in "OUT"
+    ):
+        return False
+    if isinstance(value, str | bytes | Mapping | Set) or not isinstance(value, Collection):
+        return False
+    lettered = False
+    for row in value:
+        if not isinstance(row, str) or not re.fullmatch(_STRING, row):
+            return is_pauli(row)
+        lettered = lettered or re.search("[IXYZ]", row) is not None
+    return lettered
+
+
 def pauli_row(value: Any) -> Bits:
     return np.concatenate(value.to_numpy()).astype(np.uint8)
 
@@ -41,3 +61,15 @@ def spelled_paulis(rows: Sequence[object], name: str) -> Bits | None:
             f"the Pauli strings of {name} differ in length, from {min(lengths)} to {max(lengths)}"
         )
     return symplectic(strings) if "".join(strings).strip("_") else None
+
+
+def check_spelling(rows: Sequence[object], name: str) -> None:
+    """For rows that should be operators: refuse none at all, and text that only looks like one."""
+    if not rows:
+        raise InputError(f"{name} is empty, so the number of qubits is unknown")
+    for index, row in enumerate(rows):
+        if isinstance(row, str) and re.search("[A-Za-z]", row) and not re.fullmatch(_STRING, row):
+            raise InputError(
+                f"{name}[{index}] is {reprlib.repr(row)}, but a Pauli string has one of "
+                "I, X, Y and Z for each qubit"
+            )

@@ -21,14 +21,14 @@ def logicals(
     only ones on which the two overlap: so Lx Lz^T is the identity.
     """
     qubits = x_checks.cols
-    _check_room(qubits - x_checks.rows - z_checks.rows, qubits)
+    check_room(qubits - x_checks.rows - z_checks.rows, qubits)
     _check_orthogonal(x_checks, z_checks, x_name, z_name)
     x_factors = factorize(x_checks, _ADVICE)
     others = np.ones(qubits, np.bool_)
     others[x_factors.pivot_columns()] = False
     z_factors = factorize(z_checks.columns(others), _ADVICE)
     count = z_factors.cols - z_factors.rank
-    _check_room(count, qubits)
+    check_room(count, qubits)
     x_logicals = np.zeros((count, qubits), np.uint8)
     x_logicals[:, others] = z_factors.kernel(count)
     z_block = _kernel_vectors(x_checks, x_factors, np.flatnonzero(others)[z_factors.free_columns()])
@@ -41,18 +41,24 @@ def logicals(
     return x_logicals, vectors_of(z_block, count)
 
 
+def odd_pair(one: Matrix, other: Matrix) -> tuple[int, int] | None:
+    """A row of each that overlap oddly. Random sums of rows miss a pair by a chance of 2^-128."""
+    sums = other.transposed().times(np.random.PCG64(0).random_raw((other.rows, 2)))
+    for i in np.flatnonzero(one.times(sums).any(axis=1))[:1].tolist():
+        return i, int(other.image(unpack(one.packed_row(i), one.cols)).argmax())
+    return None
+
+
 def _check_orthogonal(one: Matrix, other: Matrix, one_name: str, other_name: str) -> None:
-    """Refuse rows that overlap oddly. Random sums of rows miss a pair by a chance of 2^-128."""
     if one.cols != other.cols:
         raise InputError(
             f"{one_name} has {one.cols:,} columns, but {other_name} has {other.cols:,}"
         )
-    sums = other.transposed().times(np.random.PCG64(0).random_raw((other.rows, 2)))
-    for i in np.flatnonzero(one.times(sums).any(axis=1))[:1].tolist():
-        j = other.times(unpack(one.packed_row(i), one.cols).astype(np.uint64)[:, None]).argmax()
+    if pair := odd_pair(one, other):
         raise InputError(
-            f"row {i} of {one_name} and row {j} of {other_name}, counted from 0, do not commute: "
-            "they share an odd number of ones, but must be orthogonal"
+            f"row {pair[0]} of {one_name} and row {pair[1]} of {other_name}, counted from 0, do "
+            "not commute: they share an odd number of ones, but must be orthogonal (unless they "
+            "are the gauge operators of a subsystem_code, --gauges)"
         )
 
 
@@ -61,7 +67,7 @@ def _kernel_vectors(matrix: Matrix, factors: Factors, free: Indices) -> Words:
     return block ^ factors.solve(matrix.times(block)) if len(free) else block
 
 
-def _check_room(count: int, qubits: int) -> None:
+def check_room(count: int, qubits: int) -> None:
     what = f"holding {count:,} pairs of logical operators on {qubits:,} qubits"
     check_memory(
         3.5 * count * qubits, what, "kernel(H, count=...) gives as many vectors as you ask"
