@@ -68,7 +68,15 @@ def test_the_command_counts_solutions_only_when_it_knows(cli, file, text, flags,
     assert cli("solve", file, "--seed", 1, *flags.split())[1].startswith(f"solved: {words}\n")
 
 
-@pytest.mark.parametrize(("command", "method"), [("solve", "adaptive"), ("solve", "gauss")])
+@pytest.mark.parametrize(
+    ("command", "method"),
+    [
+        ("solve", "adaptive"),
+        ("solve", "gauss"),
+        ("lightest", "variational"),
+        ("nearest", "classical"),
+    ],
+)
 def test_to_dict_is_what_the_command_prints(cli, file, command, method):
     printed = json.loads(cli(command, file, "--method", method, "--seed", 3, "--json")[1])
     fields = getattr(mv, command)(mv.read(file), method=method, seed=3).to_dict()
@@ -87,6 +95,13 @@ def test_plot_draws_on_a_new_figure_or_on_the_callers():
     assert list(right.lines[0].get_ydata()) == [record.cost for record in result.history]
     with pytest.raises(mv.InputError, match="one Matplotlib Axes"):
         result.plot([left, right])
+
+
+def test_an_optimum_knows_the_equations_that_it_violates():
+    found = mv.nearest("10/10/10/01", "1010", method="local", seed=1)
+    assert (found.to_dict()["x"], found.to_dict()["violated"]) == ("10", "0100")
+    weights, answer = pickle.loads(pickle.dumps(found)).plot().axes
+    assert weights.lines[1].get_ydata()[-1] == 1 and answer.get_title() == "The nearest x found"
 
 
 def test_a_classical_answer_keeps_only_the_rows_that_it_draws():

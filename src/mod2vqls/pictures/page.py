@@ -23,7 +23,7 @@ def blank_figure() -> Figure:
 def lay_out(target: Axes | FigureBase | None, title: str, main: Panel, answer: Panel) -> Figure:
     if isinstance(target, Axes):
         main(target)
-        return cast("Figure", target.figure.figure)
+        return target.figure.figure
     if not (target is None or isinstance(target, FigureBase)):
         raise InputError(f"ax must be one Matplotlib Axes or Figure, not {type(target).__name__}")
     figure = _shown_figure() if target is None else target

@@ -132,7 +132,8 @@ class Training:
             # A matrix product would round by the CPU, and break ties where a journal did not.
             prices = (turned * self._prices).sum(axis=1)
             light = np.argsort(prices, kind="stable")[: -(-len(xs) // _ELITE)]
-            x, final = xs[light[0]], circuit and Final(circuit, readout, state.bits)
+            x = xs[light[0]]
+            final = None if circuit is None else Final(circuit, readout, state.bits)
             weight = weight_of(x, problem.weights)
             best.count(xs, free)
             best.keep(x, weight, len(run.history) + 1, final)
