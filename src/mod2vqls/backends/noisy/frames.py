@@ -18,13 +18,13 @@ from mod2vqls.backends.noisy.decay import Falls, relax
 from mod2vqls.backends.noisy.simulation import Tick, after
 from mod2vqls.backends.noisy.skeleton import Fall, NotClifford, Rotation, Skeleton
 from mod2vqls.backends.noisy.trajectories import Trajectories
-from mod2vqls.gf2.bits import pack, unpack, word_count
+from mod2vqls.gf2.bits import pack, transposed, unpack, word_count
 from mod2vqls.inputs.matrices import matrix_of
 from mod2vqls.support.types import Bits, Floats, Words
 
 _SHOTS_AT_ONCE = 4096
 _PILOT_SHOTS = 1024
-_SECONDS_A_STEP = 3e-10
+_SECONDS_A_STEP = 5e-10
 """For one shot of one of Stim's instructions."""
 
 
@@ -68,13 +68,13 @@ class Frames:
         tick(0)
         flips, measured = self._flips(shots, _seed(rng)), len(self._readings)
         if self._rotated is None:
-            bits = np.zeros((self._width, shots), np.uint8)
+            block = np.zeros((self._width, word_count(shots)), np.uint64)
         else:
-            bits = unpack(self._rotated.sample(point, flips, shots, rng, tick), shots)
+            block = self._rotated.sample(point, flips, shots, rng, tick)
         if self._falls is not None:
-            relax(states := pack(bits.T), self._falls, flips, _seed(rng))
-            bits = unpack(states, measured).T
-        return bits ^ _rows(flips[self._readings], shots) ^ self._reference[:, None]
+            relax(states := transposed(block, shots), self._falls, flips, _seed(rng))
+            block = transposed(states, measured)
+        return unpack(block, shots) ^ _rows(flips[self._readings], shots) ^ self._reference[:, None]
 
     def _flips(self, shots: int, seed: int) -> Bits:
         """A row of bytes for each of the skeleton's records. Without rotations, a measurement may
@@ -114,7 +114,7 @@ class _Rotated:
             draw_bits(np.sin(angles / 2) ** 2, shots, _seed(rng), block)
         else:
             states = self.trajectories.sample(angles, _rows(flips[self.records], shots), rng, tick)
-            block = pack(unpack(states.astype(np.uint64)[:, None], self._parities.cols).T)
+            block = transposed(states.astype(np.uint64)[:, None], self._parities.cols)
         return self._parities.times(block)
 
 
