@@ -19,7 +19,7 @@ from mod2vqls.methods.quantum.dqi.estimates import Estimator, Sampled, from_flag
 from mod2vqls.support.progress import Reporter, unreported
 from mod2vqls.support.types import Bits, Seed
 
-_TRIALS = 4096
+_TRIALS = 1024
 _DECODER_SEED = 0
 """A reversible decoder is a fixed function of the syndrome, whatever errors are drawn."""
 

@@ -8,7 +8,7 @@ from typing import TypeVar
 
 from mod2vqls.errors import InputError
 from mod2vqls.inputs.arguments import as_seed, check_choice, check_executor, check_integer
-from mod2vqls.study import hardware, lightest, noise, paper, scaling
+from mod2vqls.study import dqi, hardware, lightest, noise, paper, scaling
 from mod2vqls.study.folder import REPORT, open_folder
 from mod2vqls.study.runs import Settings
 from mod2vqls.support.files import atomic_write
@@ -27,6 +27,7 @@ _STUDIES = {
     "noise": noise.STUDY,
     "hardware": hardware.STUDY,
     "lightest": lightest.STUDY,
+    "dqi": dqi.STUDY,
 }
 
 
@@ -48,7 +49,7 @@ def run(
     The folder `out` gets `runs.csv`, a row for each run as it finishes, then plots and `report.md`.
 
     Args:
-        name: 'paper', 'scaling', 'noise', 'hardware' or 'lightest'.
+        name: 'paper', 'scaling', 'noise', 'hardware', 'lightest' or 'dqi'.
         out: A folder that is new, or that holds this same study.
         seed: With a run's own parameters, it fixes everything in that run's row but `seconds`.
         sizes: The numbers of unknowns.

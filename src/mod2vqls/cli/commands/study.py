@@ -8,12 +8,13 @@ from mod2vqls.cli.output.terminal import Exit, note, progress_display
 from mod2vqls.errors import InputError
 from mod2vqls.support.text import plain
 
+_STUDIES = "paper", "scaling", "noise", "hardware", "lightest", "dqi"
 _LONGEST_RANGE = 10_000
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
-    add("name", choices=("paper", "scaling", "noise", "hardware", "lightest"), help="which study")
+    add("name", choices=_STUDIES, help="which study")
     add("--out", required=True, metavar="DIR", help="its folder; the same command resumes there")
     add("--seed", type=int, default=0, metavar="S", help="fixes every run (default: 0)")
     add("--sizes", nargs="+", metavar="N", help="numbers of unknowns, such as 1-9 or 4,8,16")

@@ -1,0 +1,39 @@
+"""DQI against its closed form on small codes, and against annealing on large sparse systems."""
+
+from pathlib import Path
+
+from mod2vqls.study import summary
+from mod2vqls.study.dqi import codes, ensembles
+from mod2vqls.study.rows import Case, Row
+from mod2vqls.study.runs import Settings, Study
+
+_PARTS = codes, ensembles
+
+
+def _cases(settings: Settings) -> list[Case]:
+    cases = [case for part in _PARTS for case in part.cases(settings)]
+    return [case for case in cases if case.method in (settings.methods or STUDY.methods)]
+
+
+def _perform(settings: Settings, case: Case) -> Row:
+    part = codes if case.method in codes.METHODS else ensembles
+    return Row(case, part.perform(settings, case))
+
+
+def _report(settings: Settings, rows: list[Row], folder: Path) -> str:
+    text = [summary.preamble("Decoded quantum interferometry", settings, rows)]
+    for part in _PARTS:
+        if own := [row for row in rows if row.case.method in part.METHODS]:
+            text += part.report(settings, own, folder)
+    return "\n\n".join(text) + "\n"
+
+
+STUDY = Study(
+    methods=(*codes.METHODS, *ensembles.METHODS),
+    repeats=3,
+    pictures=(codes.PICTURE, ensembles.PICTURE),
+    cases=_cases,
+    report=_report,
+    perform=_perform,
+    columns=("degree", "satisfied", "error", "kept"),
+)
