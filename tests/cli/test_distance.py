@@ -9,6 +9,8 @@ import pytest
 import stim
 from codes import STEANE
 
+import mod2vqls as mv
+
 FILES = {
     "x": "IIIXXXX\nIXXIIXX\nXIXIXIX",
     "z": "IIIZZZZ\nIZZIIZZ\nZIZIZIZ",
@@ -68,6 +70,13 @@ def test_the_witness_is_a_pauli_string(run):
         witness = stim.PauliString(text)
         assert (len(witness), witness.weight) == (8, 3)
         assert all(witness.commutes(stim.PauliString(row)) for row in FILES["eight"].split())
+
+
+@pytest.mark.parametrize("name", ["five", "css.npz", "steane"])
+def test_json_is_what_python_gives(run, name):
+    printed = json.loads(run(f"distance {name} --seed 1 --at-least 3 --json")[1])
+    found = mv.distance(mv.read(name), seed=1, at_least=3).to_dict()
+    assert printed | {"seconds": 0} == found | {"seconds": 0}
 
 
 def test_chosen_observables_give_no_parameters(run):

@@ -97,6 +97,7 @@ def test_an_inconsistent_system_has_a_certificate(solve):
         ("a = 0110", [], "binary"),
         ("a = -1", [], "no sign"),
         ("~a = 5", [], "width"),
+        ("a ^ (a << 3) = 5", [], "mv.unknowns"),
         ("2*a ^ b = 5", [], "multiplies"),
         ('{"A": [[1], [1]], "b": [[1, 0], [1]]}', [], "whole number"),
         (TABLE, [], "no right-hand side"),

@@ -13,7 +13,6 @@ from mod2vqls.methods.classical.stabilizers import (
     anticommuting,
     code_from,
     css_code_from,
-    logical_qubits,
 )
 from mod2vqls.system import System
 
@@ -90,11 +89,6 @@ def logical_operators(observables: object, code: System) -> Table:
             "commute, so that row is no logical operator"
         )
     return found
-
-
-def parameters(code: System) -> tuple[int, int | None]:
-    """n and k of what `code_of` returned. Observables that are not whole qubits give no k."""
-    return code.A.shape[1] // 3, logical_qubits(code)
 
 
 def _built(operators: object, x: object, z: object, name: str) -> System:

@@ -1,6 +1,7 @@
 """Which vectors count towards a distance, from the arguments of `distance`."""
 
 from dataclasses import dataclass, replace
+from typing import Self
 
 import numpy as np
 from numpy.typing import NDArray
@@ -15,50 +16,73 @@ from mod2vqls.inputs.matrices import matrix_of
 from mod2vqls.inputs.qec import qubits
 from mod2vqls.methods.classical.factorize import factorize
 from mod2vqls.methods.classical.logicals import logicals
-from mod2vqls.optimum import Optimum
+from mod2vqls.methods.classical.stabilizers import logical_qubits
+from mod2vqls.optimum import Optimum, answering
+from mod2vqls.problem import Problem
 from mod2vqls.support.machine import check_memory
 from mod2vqls.support.text import counted
-from mod2vqls.support.types import Floats
+from mod2vqls.support.types import Bits, Floats
 from mod2vqls.system import System
 
 
 @dataclass(frozen=True)
 class Codewords:
+    problem: Problem
+    """As the caller sees it, with all its columns."""
     checks: Matrix
     tags: Matrix | None
     """A word must flip one of these rows; None if every word but zero counts."""
+    k: int | None
+    """The code's logical bits or qubits; None unless the distance is that of a whole code."""
     notes: tuple[str, ...] = ()
     on_qubits: bool = False
     """Each three columns are X, Y and Z on a qubit."""
     kept: NDArray[np.bool_] | None = None
     """Which of the caller's columns these are, if not all."""
 
-    def answer(self, found: Optimum) -> Optimum:
+    def answer(self, found: Optimum, at_least: int | None) -> Optimum:
         """What a search of these words found, in the caller's terms."""
         found = replace(found, notes=self.notes + found.notes)
-        if found.x is None:
-            return found
-        if self.kept is not None:
-            x = np.zeros(len(self.kept), np.uint8)
-            x[self.kept] = found.x
-            return replace(found, x=x)
-        if not self.on_qubits:
-            return found
-        x = qubits.one_column_a_qubit(found.x)
-        return replace(found, x=x, weight=float(np.count_nonzero(x)))
+        if found.x is not None:
+            x = self._in_full(found.x)
+            found = replace(found, x=x, weight=float(np.count_nonzero(x)))
+        columns = self.problem.matrix.cols
+        facts: dict[str, object] = {"n": columns // 3 if self.on_qubits else columns, "k": self.k}
+        if self.on_qubits:
+            facts["pauli"] = None if found.x is None else qubits.spelled_error(found.x)
+        if at_least is not None:
+            facts["at_least"] = reaches(found, at_least)
+        return answering(replace(self.problem, facts=facts), lambda: found)
 
-    def by_chance(self, probabilities: Floats) -> "Codewords":
+    def by_chance(self, probabilities: Floats) -> Self:
         """Without the columns in which no two possible sets of errors differ."""
         kept = (probabilities > 0) & (probabilities < 1)
         if kept.all():
             return self
-        notes = tuple(
+        notes = self.notes + tuple(
             f"left out {counted(count, 'column')} of probability {chance}, {why}"
             for chance, why in ((0, "which cannot occur"), (1, "whose effect is always known"))
             if (count := int(np.count_nonzero(probabilities == chance)))
         )
-        tags = None if self.tags is None else self.tags.columns(kept)
-        return Codewords(self.checks.columns(kept), tags, self.notes + notes, kept=kept)
+        checks, tags = self.checks.columns(kept), self.tags and self.tags.columns(kept)
+        return replace(self, checks=checks, tags=tags, k=None, notes=notes, kept=kept)
+
+    def _in_full(self, x: Bits) -> Bits:
+        if self.kept is not None:
+            full = np.zeros(len(self.kept), np.uint8)
+            full[self.kept] = x
+            return full
+        if self.on_qubits and self.tags is not None:
+            # A search that was cut short may hold two errors on a qubit, where one will do.
+            merged = qubits.one_column_a_qubit(x)
+            if self.tags.image(merged).any() and not self.checks.image(merged).any():
+                return merged
+        return x
+
+
+def reaches(found: Optimum, least: int) -> bool | None:
+    """Whether the distance is at least that; None if the bounds leave it open."""
+    return False if found.weight < least else True if found.lower_bound >= least else None
 
 
 def codewords_of(H: object, dual: object, observables: object, generator: object) -> Codewords:
@@ -74,12 +98,7 @@ def codewords_of(H: object, dual: object, observables: object, generator: object
                 "generator is for a classical code's matrix; "
                 "Pauli operators are taken as stabilisers without it"
             )
-        if observables is None and isinstance(H, System) and H.kind != "code":
-            observables = (
-                H.observables if H.observables is None else System(H.observables, kind=H.kind)
-            )
-        words = _logical_errors(code := code_of(H, dual), observables)
-        words = words if code is H else replace(words, notes=code.notes + words.notes)
+        words = _logical_errors(H, dual, observables)
     else:
         if generator is None and dual is None and isinstance(H, System) and H.kind == "generator":
             warn(
@@ -87,25 +106,41 @@ def codewords_of(H: object, dual: object, observables: object, generator: object
                 "checks; --generator (generator=True) takes them as spanning the code, and "
                 "--no-generator says that they are checks"
             )
-        checks = _checks_for(matrix_of(H, name="H")) if generator else matrix_of(H, name="H")
-        words = Codewords(checks, _tags(H, checks, dual, observables))
+        words = _binary_words(H, dual, observables, bool(generator))
     chances = H.probabilities if isinstance(H, System) else None
-    fits = chances is not None and len(chances) == words.checks.cols
-    return words.by_chance(chances) if chances is not None and fits else words
+    if chances is None or len(chances) != words.checks.cols:  # Those of bare strings fit no code.
+        return words
+    return words.by_chance(chances)
 
 
-def _logical_errors(code: System, observables: object) -> Codewords:
+def _logical_errors(H: object, dual: object, observables: object) -> Codewords:
+    code = code_of(H, dual)
     checks = matrix_of(code)
-    words = Codewords(checks, None, on_qubits=True)
-    if observables is None and not code.observables.shape[0]:
+    problem, notes = Problem.of("distance", H, checks), () if code is H else code.notes
+    if observables is None and isinstance(H, System) and H.kind != "code":
+        observables = None if H.observables is None else System(H.observables, kind=H.kind)
+    k = None if observables is not None else logical_qubits(code)
+    if k == 0:
         import scipy.sparse as sp
 
-        everything = sp.csr_array(sp.identity(checks.cols // 3 * 2, np.uint8))
-        note = "with no logical qubit, the distance is the least weight of a stabiliser"
-        return replace(words, tags=matrix_of(qubits.checks_of(everything)), notes=(note,))
-    rows = code.observables if observables is None else _as_checks(observables, code)
-    tags = _observed(rows, checks)
-    return replace(words, tags=tags, on_qubits=qubits.are_checks(tags.sparse().as_scipy()))
+        rows: object = qubits.checks_of(sp.csr_array(sp.identity(checks.cols // 3 * 2, np.uint8)))
+        notes += ("with no logical qubit, the distance is the least weight of a stabiliser",)
+    else:
+        rows = code.observables if observables is None else _as_checks(observables, code)
+    problem = replace(problem, names=code.names)
+    return Codewords(problem, checks, _observed(rows, checks), k, notes, on_qubits=True)
+
+
+def _binary_words(H: object, dual: object, observables: object, generator: bool) -> Codewords:
+    given = matrix_of(H, name="H")
+    checks = _checks_for(given) if generator else given
+    tags = _tags(H, checks, dual, observables)
+    if tags is not None:
+        k = None if dual is None else tags.rows
+    else:
+        rank = checks.rows if generator else factorize(checks, "the checks are too dense").rank
+        k = checks.cols - rank
+    return Codewords(Problem.of("distance", H, given), checks, tags, k)
 
 
 def _as_checks(observables: object, code: System) -> object:

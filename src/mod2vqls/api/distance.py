@@ -62,7 +62,8 @@ def distance(
 
     Returns:
         An `Optimum`. With no such x, its weight is infinite. After Ctrl-C it holds the bounds so
-        far, and `interrupted` is true.
+        far, and `interrupted` is true. Its `to_dict` has the code's `n` and `k`, and for a quantum
+        code x as the string `pauli`.
 
     Raises:
         InputError: An argument is wrong, such as a `dual` that is not orthogonal to H.
@@ -82,6 +83,6 @@ def distance(
             words.checks, words.tags, budget, executor, at_least=at_least, checkpoint=checkpoint
         )
     except BackendError as error:
-        error.result = error.result and words.answer(error.result)
+        error.result = error.result and words.answer(error.result, at_least)
         raise
-    return words.answer(found)
+    return words.answer(found, at_least)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import argparse
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
 import mod2vqls
@@ -112,14 +113,17 @@ def _question(args: argparse.Namespace) -> Question:
 
     system = read_input(args if args.dual is None else argparse.Namespace(**vars(args) | _PLAIN))
     dual, observables = (_second(args, flag) for flag in ("dual", "observables"))
+    chances = system.probabilities if system.kind == "code" else None
     if dual is not None and (args.gauges or args.stabilizers or holds_operators(dual)):
         code = code_of(system, dual, gauges=args.gauges)
     elif holds_operators(system):
         code = code_of(system, dual)
     else:
         return Question(system, dual, observables, bool(args.generator), args.at_least)
-    for line in () if code is system else code.notes:
-        note(f"note: {line}")
+    if code is not system:
+        for line in code.notes:
+            note(f"note: {line}")
+        code = replace(code, notes=system.notes + code.notes, probabilities=chances)
     return Question(code, None, observables, False, args.at_least)
 
 

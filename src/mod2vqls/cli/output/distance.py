@@ -8,15 +8,15 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
-import mod2vqls
 from mod2vqls.cli.output import optimum as printing
 from mod2vqls.cli.output.answers import assignment
 from mod2vqls.cli.output.terminal import Exit, note
 
 if TYPE_CHECKING:
     from mod2vqls.optimum import Optimum
-    from mod2vqls.support.types import Bits
     from mod2vqls.system import System
+
+_VERDICTS: dict[object, str] = {True: "yes, proved", False: "no", None: "not settled in the time"}
 
 
 @dataclass(frozen=True)
@@ -53,70 +53,55 @@ class Question:
             )
         return "the rows are taken as parity checks; --generator takes them as spanning the code"
 
-    def size(self) -> tuple[int, int | None]:
-        """n and k. There is no k unless the distance is that of a whole code."""
-        from mod2vqls.api.codes import parameters
-
-        system, chances = self.system, self.system.probabilities
-        n = system.A.shape[1] // (3 if self.on_qubits else 1)
-        if self.tagged or (chances is not None and ((chances == 0) | (chances == 1)).any()):
-            return n, None
+    def condition(self) -> str:
         if self.on_qubits:
-            return parameters(system)
-        rank = mod2vqls.rank(system) + (0 if self.dual is None else mod2vqls.rank(self.dual))
-        return n, rank if self.generator else n - rank
+            return "commutes with every stabiliser"
+        return "is a sum of the rows (mod 2)" if self.generator else "satisfies every check (mod 2)"
 
 
 def report(question: Question, sides: list[Optimum], *, as_json: bool) -> Exit:
+    from mod2vqls.api.codewords import reaches
+
     both = _combined(sides, whole=question.dual is None or len(sides) == 2)
     for line in both.notes:
         note(f"note: {line}")
-    if as_json:
-        print(json.dumps(_fields(question, sides, both), allow_nan=False))
-    else:
-        print(*_lines(question, sides, both), sep="\n")
+    fields = both.to_dict()
+    if question.dual is not None:
+        fields["sides"] = [*map(printing.json_fields, sides)]
     if question.at_least is not None:
-        return Exit.NOT_FOUND if _reaches(both, question.at_least) is None else Exit.OK
+        fields["at_least"] = reaches(both, question.at_least)
+    if as_json:
+        print(json.dumps(fields, allow_nan=False))
+    else:
+        print(*_lines(question, sides, both, fields), sep="\n")
+    if question.at_least is not None:
+        return Exit.NOT_FOUND if fields["at_least"] is None else Exit.OK
     return Exit.OK if all(side.x is not None or side.optimal for side in sides) else Exit.NOT_FOUND
 
 
-def _fields(question: Question, sides: list[Optimum], both: Optimum) -> dict[str, object]:
-    n, k = question.size()
-    fields: dict[str, object] = {**printing.json_fields(both), "n": n, "k": k, "notes": both.notes}
-    if question.dual is not None:
-        fields["sides"] = [*map(printing.json_fields, sides)]
-    if question.on_qubits:
-        fields["pauli"] = None if both.x is None else _pauli(both.x)
-    if question.at_least is not None:
-        fields["at_least"] = _reaches(both, question.at_least)
-    return fields
-
-
-def _lines(question: Question, sides: list[Optimum], both: Optimum) -> Iterator[str]:
-    n, k = question.size()
+def _lines(
+    question: Question, sides: list[Optimum], both: Optimum, fields: dict[str, object]
+) -> Iterator[str]:
+    n, k = fields["n"], fields["k"]
     for title, side in zip(_titles(question, k), sides, strict=False):
         if side.x is None:
             yield f"{title}: {'there is none' if side.optimal else 'not found'}"
             continue
         yield f"{title}: {printing.weight_and_bound(side)}"
         names = question.system.names
-        yield f"x = {_pauli(side.x)}" if question.on_qubits else assignment(side.x, names)
+        yield f"x = {fields['pauli']}" if question.on_qubits else assignment(side.x, names)
     if both.x is not None:
-        holds = "satisfies every check (mod 2)"
-        holds = "is a sum of the rows (mod 2)" if question.generator else holds
-        holds = "commutes with every stabiliser" if question.on_qubits else holds
-        yield f"checked: x {holds}, and its weight is counted from it"
+        yield f"checked: x {question.condition()}, and its weight is counted from it"
     if both.x is not None and k is not None:
         d = f"{both.weight:g}" if both.optimal else f"{both.lower_bound:g} to {both.weight:g}"
         quantum = question.on_qubits or question.dual is not None
         yield f"code: [[{n}, {k}, {d}]]" if quantum else f"code: [{n}, {k}, {d}]"
     if question.at_least is not None:
-        verdicts = {True: "yes, proved", False: "no", None: "not settled in the time"}
-        yield f"at least {question.at_least}: {verdicts[_reaches(both, question.at_least)]}"
+        yield f"at least {question.at_least}: {_VERDICTS[fields['at_least']]}"
     yield from printing.what_it_cost(both)
 
 
-def _titles(question: Question, k: int | None) -> list[str]:
+def _titles(question: Question, k: object) -> list[str]:
     if question.dual is not None:
         return [
             f"lightest logical operator that {name} does not detect" for name in ("FILE", "--dual")
@@ -126,16 +111,6 @@ def _titles(question: Question, k: int | None) -> list[str]:
     if question.on_qubits:
         return ["lightest stabiliser" if k == 0 else "lightest logical operator"]
     return ["lightest codeword"]
-
-
-def _pauli(x: Bits) -> str:
-    from mod2vqls.inputs.qec.qubits import error_of, pauli_string
-
-    return pauli_string(error_of(x))
-
-
-def _reaches(found: Optimum, least: int) -> bool | None:
-    return False if found.weight < least else True if found.lower_bound >= least else None
 
 
 def _combined(sides: list[Optimum], *, whole: bool) -> Optimum:

@@ -116,6 +116,8 @@ class Equations:
             cause = f"{shown(term)} is not a linear term" if term else "a term is missing"
             if re.search(r"[^\W\d]\S*\s*[*·×&∧]\s*[^\W\d]", term[:200]):
                 cause += ": a product of unknowns is non-linear"
+            elif re.search(r"<<|>>|[&|]\s*\d", term[:200]):
+                cause += ": for shifts and masks, use mv.unknowns in Python"
             raise self._error(cause)
         negations, factor, name = match.groups("")
         if negations and self._options.words:

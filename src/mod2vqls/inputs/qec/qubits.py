@@ -70,20 +70,24 @@ def joined(parts: list[Table], axis: int = 1) -> Table:
     return sp.csr_array(stack([sp.csr_array(part) for part in parts], format="csr"))
 
 
-def error_of(x: Bits) -> Bits:
-    """The operator that the chosen columns of checks multiply to."""
-    return np.concatenate([x[0::3] ^ x[1::3], x[2::3] ^ x[1::3]])
+def spelled_error(x: Bits) -> str:
+    """The Pauli string that the chosen columns of checks multiply to."""
+    return pauli_string(_error(x))
 
 
 def one_column_a_qubit(x: Bits) -> Bits:
     """The same error, with Y where x chose both X and Z, and so on."""
-    flip, phase = error_of(x).reshape(2, -1)
+    flip, phase = _error(x).reshape(2, -1)
     return np.column_stack([flip > phase, flip & phase, phase > flip]).ravel()
 
 
 def pauli_string(operator: Bits) -> str:
     flip, phase = operator.reshape(2, -1)
     return np.frombuffer(b"IXZY", np.uint8)[flip + 2 * phase].tobytes().decode()
+
+
+def _error(x: Bits) -> Bits:
+    return np.concatenate([x[0::3] ^ x[1::3], x[2::3] ^ x[1::3]])
 
 
 def _sum(one: Table, other: Table) -> Table:
