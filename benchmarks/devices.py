@@ -1,6 +1,6 @@
 """Success under noise: IBM's fake devices, and an all-to-all device with 0.5% two-qubit error.
 
-All of it takes about 45 minutes. `devices.py adaptive 32 64` runs one method at those sizes,
+`devices.py adaptive 32 64` runs one method at those sizes,
 and `devices.py fakes` the fake devices. `unsimplified` is adaptive with `simplify=False`.
 """
 
@@ -8,18 +8,11 @@ from _common import fresh_rng, report  # isort: skip
 
 import sys
 import warnings
-from pathlib import Path
 
 import numpy as np
-from _trajectories import on_trajectories
-from qiskit import transpile
 
 import mod2vqls as mv
 from mod2vqls.study.instances import dense, image
-from mod2vqls.study.runs import noisy_device
-
-sys.path.append(str(Path(__file__).parents[1] / "tests" / "helpers"))
-from samplers import FunctionSampler, on_stim
 
 # The sizes tried, in order, until one fails. Each faulty shot of brickwork takes a state vector of
 # its own, so it stops at its first solution, and its ladder ends where that takes too long.
@@ -40,7 +33,7 @@ TUNED = {
 def runs(rng, rows, cols, **options):
     for _ in range(20):
         A, x = dense(rng, rows, cols)
-        yield mv.solve(A, image(A, x), **options), mv.rank(A)
+        yield mv.solve(A, image(A, x), seed=rng, **options), mv.rank(A)
 
 
 def fakes(rng):
@@ -61,28 +54,9 @@ def costs(results):
     return f"on average {shots:,.0f} shots and {gates:,.0f} two-qubit gates in the largest circuit"
 
 
-def check_trajectories(rng, shots=200_000):
-    """At an error rate that shows, the trajectories' outcomes must be distributed as Aer's."""
-    method = mv.Variational(ansatz="brickwork", initial=rng.uniform(0, 2 * np.pi, 9))
-    circuit = mv.solve("101/110", "10", method=method, max_executions=1).circuit()
-    aer = noisy_device(0.2 * 16 / 15, 0)  # Aer counts the identity among the faults; Stim does not.
-    in_cnots = transpile(circuit, basis_gates=["h", "ry", "cx"], optimization_level=0)
-    counts = aer.run(in_cnots, shots=shots).result().data()["counts"]
-    theirs = np.bincount([int(key, 16) for key in counts], list(counts.values()), 32)
-    ours = np.bincount(on_trajectories(rng, 0.2)(circuit, shots) @ 2 ** np.arange(5), minlength=32)
-    distance = np.abs(ours - theirs).sum() / 2 / shots
-    report("trajectories against Aer", f"total variation distance {distance:.4f}")
-    assert distance < 0.015
-
-
 def ladder(rng, method, sizes):
-    if method == "brickwork":
-        check_trajectories(rng)
-    options = {"method": TUNED.get(method, method)}
+    options = {"method": TUNED.get(method, method), "backend": mv.Noisy(two_qubit=0.005)}
     for n in sizes or LADDERS[method]:
-        stim = on_stim(int(rng.integers(2**32)), gate_error=0.005)
-        measure = on_trajectories(rng, 0.005) if method == "brickwork" else stim
-        options["backend"] = FunctionSampler(measure)
         results, guesses, failed = [], [], 0
         for result, rank in runs(rng, n, n, **options):
             results.append(result)

@@ -8,6 +8,8 @@ from filelock import FileLock
 from matplotlib.image import imread
 
 import mod2vqls as mv
+from mod2vqls.study.hardware import guessing
+from mod2vqls.study.rows import Outcome
 
 SMALL = {"sizes": [2, 3, 4], "repeats": 2}
 
@@ -137,3 +139,35 @@ def test_noise_floors_follow_the_error_rates(tmp_path):
     assert float(floors["swap", "0.0", "0.2"]) == pytest.approx(2 * 0.2, abs=0.16)
     assert float(floors["swap", "0.1", "0.0"]) > float(floors["rotations", "0.1", "0.0"])
     assert imread(tmp_path / "noise.png").std() > 0.01
+
+
+def test_the_hardware_study(cli, tmp_path):
+    flags = "study", "hardware", "--out", tmp_path, "--sizes", 2, "--repeats", 1
+    code, out, _ = cli(*flags, "--backend", "noisy:0,0,0.3")
+    table = {(row["method"], row["gate_error"]): row for row in rows(tmp_path)}
+    assert (code, len(table)) == (0, 8)
+    assert "## Table 1 on noisy:0,0,0.3: rotations" in out
+    assert "## Reach on noisy:0.005" in out
+    assert float(table["adaptive", "0.005"]["solving"]) > 0.9
+    assert float(table["rotations", "0.0"]["solving"]) < 0.8
+    assert table["rotations", "0.005"]["first_shots"] == "1024"
+    assert imread(tmp_path / "hardware.png").std() > 0.01
+
+
+def test_a_version_1_noise_folder_resumes(tmp_path):
+    stored = Path(__file__).parents[1] / "stored" / "study-1-noise"
+    shutil.copytree(stored, tmp_path, dirs_exist_ok=True)
+    mv.study.run("noise", tmp_path, sizes=[2], repeats=1, methods=["adaptive"])
+    assert rows(tmp_path)[:6] == rows(stored)
+    assert len(rows(tmp_path)) == 9
+
+
+def test_guessing_is_beaten_only_by_more_than_luck():
+    def runs(rank, first_shots):
+        shape = {"seed": 0, "rows": rank, "cols": rank, "rank": rank, "status": ""}
+        return [Outcome(**shape, shots=4096, first_shots=first) for first in first_shots]
+
+    assert not guessing.beats_guessing(runs(12, [1024, 4096, None]))
+    assert guessing.beats_guessing(runs(20, [1024, 4096, None]))
+    assert not guessing.beats_guessing(runs(20, [None]))
+    assert guessing.shots_to_solve(runs(12, [1024, 4096, None])) == 4608
