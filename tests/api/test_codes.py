@@ -77,6 +77,7 @@ def test_distance_reads_strings_as_a_code(strings, dual, n, k):
     "hold",
     [
         tuple,
+        "/".join,
         iter,
         np.array,
         mv.System,
@@ -186,6 +187,8 @@ def test_a_code_stays_one_while_its_columns_are_those_of_qubits():
         (lambda: mv.stabilizer_code(x=X_SIDE, z=Z_SIDE), "first argument"),
         (lambda: mv.stabilizer_code(FIVE, x=STEANE), "either"),
         (lambda: mv.stabilizer_code(["XZ", "XQ"]), "'XQ'.*I, X, Y and Z"),
+        (lambda: mv.distance(["XZ", "XQ"]), r"H\[1\] is 'XQ'"),
+        (lambda: mv.stabilizer_code(mv.System("11", probabilities=0.1)), "an error model"),
         (lambda: mv.stabilizer_code([]), "empty"),
         (lambda: mv.subsystem_code(), "either gauges"),
         (lambda: mv.subsystem_code(["XZ", "X"]), "gauges differ in length"),

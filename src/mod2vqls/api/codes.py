@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-import re
-
 from mod2vqls.api.problems import system_or_same
 from mod2vqls.errors import InputError
 from mod2vqls.inputs.coerce import as_matrix
@@ -106,13 +104,13 @@ def _built(operators: object, x: object, z: object, name: str) -> System:
 
 
 def _operators(value: object, name: str) -> Table:
-    if isinstance(value, str) and re.search("[IXYZ]", value):
-        value = re.findall(r"[^\s,;/]+", value)
-    if isinstance(value, System):
-        return operators_of(value.A, value.kind)
     if isinstance(value, list | tuple):
         check_spelling(value, name)
-    return as_matrix(value, name)
+    if not isinstance(value := system_or_same(value, name), System):
+        return as_matrix(value, name)
+    if value.probabilities is not None and not holds_operators(value):
+        raise InputError(f"{name} is an error model, whose rows are no Pauli operators")
+    return operators_of(value.A, value.kind)
 
 
 def _half(value: object, name: str) -> Table | None:

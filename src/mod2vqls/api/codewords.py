@@ -124,9 +124,11 @@ def _logical_errors(H: object, dual: object, observables: object) -> Codewords:
         import scipy.sparse as sp
 
         rows: object = qubits.checks_of(sp.csr_array(sp.identity(checks.cols // 3 * 2, np.uint8)))
-        notes += ("with no logical qubit, the distance is the least weight of a stabiliser",)
+        notes += ("with no logical qubit, every undetected operator but the identity counts",)
+    elif holds_operators(observables):
+        rows = qubits.checks_of(logical_operators(observables, code))
     else:
-        rows = code.observables if observables is None else _as_checks(observables, code)
+        rows = code.observables if observables is None else observables
     problem = replace(problem, names=code.names)
     return Codewords(problem, checks, _observed(rows, checks), k, notes, on_qubits=True)
 
@@ -141,14 +143,6 @@ def _binary_words(H: object, dual: object, observables: object, generator: bool)
         rank = checks.rows if generator else factorize(checks, "the checks are too dense").rank
         k = checks.cols - rank
     return Codewords(Problem.of("distance", H, given), checks, tags, k)
-
-
-def _as_checks(observables: object, code: System) -> object:
-    """Pauli operators as rows for the code's columns; all else as it is."""
-    spelled = isinstance(observables, str) and not set(observables).isdisjoint("IXYZ")
-    if spelled or holds_operators(observables):
-        return qubits.checks_of(logical_operators(observables, code))
-    return observables
 
 
 def _tags(H: object, checks: Matrix, dual: object, observables: object) -> Matrix | None:

@@ -1,5 +1,6 @@
 """What callers give in place of a matrix, with all that it says about the problem."""
 
+import re
 import sys
 import warnings
 from collections.abc import Iterator
@@ -7,7 +8,7 @@ from collections.abc import Iterator
 from mod2vqls.errors import InputWarning
 from mod2vqls.inputs.coerce import as_matrix
 from mod2vqls.inputs.qec.model import is_circuit, is_model
-from mod2vqls.inputs.qec.paulis import holds_paulis
+from mod2vqls.inputs.qec.paulis import check_spelling, holds_paulis
 from mod2vqls.system import System
 
 
@@ -15,6 +16,10 @@ def system_or_same(A: object, name: str) -> object:
     """Stim's circuits and models, and Pauli strings, as a `System`; all else as it is."""
     if isinstance(A, Iterator):
         A = list(A)
+    elif isinstance(A, str) and holds_paulis(strings := re.findall(r"[^\s,;/]+", A)):
+        A = strings
+    if isinstance(A, list | tuple) and holds_paulis(A[:1]):
+        check_spelling(A, name)
     if holds_paulis(A):
         return System(as_matrix(A, name), kind="paulis")
     return System(A) if is_circuit(A) or is_model(A) else A

@@ -50,8 +50,9 @@ def assert_same(found, expected):
         saved(savemat, {"h_x": HX, "h_z": HZ, "Lx": HX[:1]}),
         json.dumps({"Gx": HX.tolist(), "Gz": HZ.tolist()}),
         challenge(),
+        challenge(n=7.0, k=2.0),
     ],
-    ids=range(6),
+    ids=range(7),
 )
 def test_one_file_of_a_css_code(load, content):
     assert_same(load(content), mv.stabilizer_code(x=HX, z=HZ))

@@ -109,7 +109,7 @@ def _titles(question: Question, k: object) -> list[str]:
     if question.tagged:
         return ["lightest undetected x that flips an observable"]
     if question.on_qubits:
-        return ["lightest stabiliser" if k == 0 else "lightest logical operator"]
+        return ["lightest undetected operator" if k == 0 else "lightest logical operator"]
     return ["lightest codeword"]
 
 

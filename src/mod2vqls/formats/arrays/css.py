@@ -51,7 +51,7 @@ def listed_checks(content: dict[str, object], line: int) -> dict[str, Table]:
     if set(checks) != {"X", "Z"}:
         found = shown(", ".join(checks))
         raise InputError(f"checks must have the keys X and Z, but has {found}", line=line)
-    if type(count := content.get("n")) is not int or count < 1:
+    if (count := _whole(content.get("n"))) < 1:
         raise InputError("the checks list qubits, so n must give their number", line=line)
     check_shape(0, 3 * count, line=line)
     return {f"H{key.lower()}": _supports(checks[key], key, count, line) for key in "XZ"}
@@ -64,7 +64,7 @@ def _supports(rows: object, key: str, count: int, line: int) -> Table:
         raise InputError(f"checks.{key} must hold a list of qubits for each check", line=line)
     for index, row in enumerate(rows):
         for qubit in row:
-            if type(qubit) is not int or not 0 <= qubit < count:
+            if not 0 <= _whole(qubit) < count:
                 cause = f"holds {shown(repr(qubit))}, but the qubits are 0 to {count - 1}"
                 raise InputError(f"checks.{key}[{index}] {cause}", line=line)
         if len(set(row)) < len(row):
@@ -73,3 +73,9 @@ def _supports(rows: object, key: str, count: int, line: int) -> Table:
     indices = np.fromiter(chain.from_iterable(rows), np.int64)
     parts = np.ones(len(indices), np.uint8), indices, np.cumsum([0, *map(len, rows)])
     return sp.csr_array(parts, shape=(len(rows), count))
+
+
+def _whole(value: object) -> int:
+    """The integer that JSON wrote as 7 or 7.0; -1 for anything else."""
+    whole = type(value) is int or (isinstance(value, float) and value.is_integer())
+    return int(value) if whole and isinstance(value, int | float) else -1

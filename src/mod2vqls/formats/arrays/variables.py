@@ -66,9 +66,9 @@ def system_among(variables: Mapping[str, Variable], options: Options) -> Parsed:
 
 def css_code(variables: Mapping[str, Variable], pair: tuple[str, str], options: Options) -> Parsed:
     halves, stray = [], None
-    for variable in (variables[name] for name in pair):
-        with _at(variable):
-            halves.append(matrix(array := variable.load(), options))
+    for name in pair:
+        with _at(variable := variables[name]):
+            halves.append(matrix(array := variable.load(), options, name))
         stray = stray or _stray(array, variable.line, options)
     with _at(variables[pair[0]]):
         parsed = css.code_in(halves[0], halves[1], pair, variables, options)
@@ -84,14 +84,14 @@ def alone(array: Any, options: Options, name: str = "A") -> Parsed:
     return Parsed(A, words=words, kind=kind)
 
 
-def matrix(array: Any, options: Options) -> Any:
+def matrix(array: Any, options: Options, name: str = "A") -> Any:
     """The bits of an array, or with a lift the matrix whose shifts it holds."""
     shape = getattr(array, "shape", ())
     if options.vector and len(shape) == 1:
         return as_matrix(array[None], "b")
     if len(shape) == 2:
         check_shape(*shape)
-    A = as_matrix(array)
+    A = as_matrix(array, name)
     if options.lift is None:
         return A
     shifts = np.asarray(array)
