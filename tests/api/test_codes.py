@@ -153,9 +153,19 @@ def test_observables_as_strings():
     repetition = ["ZZI", "IZZ"]
     assert mv.distance(repetition, observables=["ZII"]).weight == 3
     assert mv.distance(repetition, observables="XXX").weight == 1
+    assert mv.distance(repetition, observables="000100").weight == 3
     assert mv.distance(mv.System(repetition, observables=["ZII"])).weight == 3
     with pytest.raises(mv.InputError, match="no logical operator"):
         mv.distance(repetition, observables=["XII"])
+
+
+def test_a_witness_of_a_search_cut_short_has_one_error_a_qubit(monkeypatch):
+    x = np.array([1, 0, 1] * 5, np.uint8)
+    found = mv.Optimum(x=x, weight=10, lower_bound=1, method="classical", seed=0, seconds=0)
+    monkeypatch.setattr("mod2vqls.api.distance.search", lambda *_, **__: found)
+    fields = mv.distance(FIVE, at_least=3).to_dict()
+    assert (fields["x"], fields["pauli"], fields["weight"]) == ("010" * 5, "YYYYY", 5)
+    assert fields["at_least"] is None
 
 
 def test_decoding_gives_the_error_and_raw_strings_warn():

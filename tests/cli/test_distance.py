@@ -92,6 +92,14 @@ def test_at_least(run, words):
     assert code == 0 and json.loads(out)["at_least"] is False
 
 
+def test_a_bound_left_open_is_exit_code_4(run, monkeypatch):
+    x = np.ones(7, np.uint8)
+    found = mv.Optimum(x=x, weight=7, lower_bound=2, method="classical", seed=0, seconds=0)
+    monkeypatch.setattr("mod2vqls.api.distance.search", lambda *_, **__: found)
+    code, out, _ = run("distance steane --at-least 3")
+    assert code == 4 and "code: [7, 4, 2 to 7]\nat least 3: not settled" in out
+
+
 def test_other_commands_warn_on_strings_unless_told(run):
     Path("shots").write_text("0001\n")
     for line in "lightest five --rhs 0001", "decode five --in shots --errors":

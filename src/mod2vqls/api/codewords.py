@@ -117,8 +117,14 @@ def _logical_errors(H: object, dual: object, observables: object) -> Codewords:
     code = code_of(H, dual)
     checks = matrix_of(code)
     problem, notes = Problem.of("distance", H, checks), () if code is H else code.notes
-    if observables is None and isinstance(H, System) and H.kind != "code":
-        observables = None if H.observables is None else System(H.observables, kind=H.kind)
+    layout = H.kind if isinstance(H, System) else None
+    if observables is None and isinstance(H, System) and layout != "code":
+        observables = H.observables
+    if observables is not None and not holds_operators(observables):
+        given = matrix_or_row(observables, "observables")[0]
+        if 3 * given.cols == 2 * checks.cols:  # Operators, in the order of H's columns.
+            kind = layout if layout == "interleaved" else "paulis"
+            observables = System(given.sparse().as_scipy(), kind=kind)
     k = None if observables is not None else logical_qubits(code)
     if k == 0:
         import scipy.sparse as sp
