@@ -1,4 +1,5 @@
 import pickle
+from datetime import datetime
 
 import pytest
 from reference import bits
@@ -47,8 +48,13 @@ def test_a_journal_knows_the_rates(tmp_path):
         mv.solve(A, b, backend=mv.Noisy(0.02), journal=tmp_path / "paid")
 
 
+@pytest.mark.filterwarnings("ignore:Properties of fake_")
 @pytest.mark.parametrize("name", fake.names())
-def test_every_fake_device_solves(name):
+def test_every_fake_device_solves(name, monkeypatch):
+    # Most of the time to load a device goes on the dates of its calibration, which nothing reads.
+    decoder = "qiskit_ibm_runtime.utils.backend_decoder"
+    monkeypatch.setattr(f"{decoder}.utc_to_local_all", lambda dates: dates, raising=False)
+    monkeypatch.setattr("dateutil.parser.isoparse", datetime.fromisoformat)
     options = {"method": mv.Variational(stop="first", shots=256), "backend": f"fake:{name}"}
     if fake.open_named(name).num_qubits == 1:
         with pytest.raises(mv.InputError, match="needs 4 qubits"):

@@ -35,7 +35,8 @@ def report(settings: Settings, rows: list[Row], folder: Path) -> str:
         "Under Reach a run is solved if any shot gave a checked solution, by luck or not. Its "
         "shots count up to the end of that execution, or in full if it failed. A method beats "
         "guessing if guessing would find as many solutions in those shots less than one time in a "
-        "hundred. Gates are those of the largest circuit, as sent. Past n = 9 brickwork stops at "
+        "hundred. No run does while 2^rank is below the shots of one execution. "
+        "Gates are those of the largest circuit, as sent. Past n = 9 brickwork stops at "
         "its first solution. None of this is a quantum speed-up.",
     ]
     devices = {0.0: settings.manifest()["backend"], plan.GATE_ERROR: Noisy(plan.GATE_ERROR).name}
