@@ -124,7 +124,7 @@ def estimate(rng):
         (12, 1024, "fake:torino", {"ansatz": "brickwork"}),
     ):
         A, x = dense(rng, n, n)
-        method = mv.Variational(shots=shots, **options)
+        method = mv.Variational(shots=shots, target=0, **options)
         options = Options(method=method, backend=backend, max_executions=2)
         (note,) = preview(system_solver(A, image(A, x), 1, False, options)).notes
         moments = []

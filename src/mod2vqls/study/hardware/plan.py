@@ -28,6 +28,11 @@ def in_table(case: Case) -> bool:
     return case.method in TABLE_METHODS and case.n in TABLE_SIZES
 
 
+def stops_early(method: str, n: int) -> bool:
+    """Each faulty shot of brickwork takes a state vector of its own."""
+    return method == "brickwork" and n not in TABLE_SIZES
+
+
 def cases(settings: Settings) -> list[Case]:
     """Off the table, where a failure spends the whole budget, there are half as many systems."""
     asked = settings.sizes is not None and settings.methods is not None
@@ -44,7 +49,7 @@ def cases(settings: Settings) -> list[Case]:
 
 def perform(settings: Settings, case: Case) -> Row:
     method = method_of(case, settings.shots)
-    if isinstance(method, Variational) and case.method == "brickwork" and not in_table(case):
+    if isinstance(method, Variational) and stops_early(case.method, case.n):
         method = replace(method, stop="first")
     device = Noisy(case.gate_error) if case.gate_error else settings.backend
     A, b, _, result, outcome = attempt(settings, case, method, device)

@@ -37,7 +37,7 @@ def report(settings: Settings, rows: list[Row], folder: Path) -> str:
         "guessing if guessing would find as many solutions in those shots less than one time in a "
         "hundred. No run does while 2^rank is below the shots of one execution. "
         "Gates are those of the largest circuit, as sent. Past n = 9 brickwork stops at "
-        "its first solution. None of this is a quantum speed-up.",
+        "its first solution, as local always does. None of this is a quantum speed-up.",
     ]
     devices = {0.0: settings.manifest()["backend"], plan.GATE_ERROR: Noisy(plan.GATE_ERROR).name}
     figure, grid = summary.new_figure(len(devices), 4)
@@ -127,7 +127,8 @@ def _draw(panels: list["Axes"], name: str, curves: dict[str, _BySize], everyone:
     for method, by_size in curves.items():
         sizes, groups, style = list(by_size), by_size.values(), summary.style(method)
         solved.plot(sizes, [np.mean(_solved(runs)) for runs in groups], label=method, **style)
-        solving.plot(sizes, [_solving(runs) for runs in groups], **style)
+        whole = [n for n in sizes if not plan.stops_early(method, n)]
+        solving.plot(whole, [_solving(by_size[n]) for n in whole], **style)
         shots.plot(sizes, [guessing.shots_to_solve(runs) for runs in groups], **style)
         gates.plot(sizes, [_gates(runs) for runs in groups], **style)
     sizes = sorted(everyone)
