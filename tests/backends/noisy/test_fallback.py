@@ -16,7 +16,7 @@ NOISY = mv.Noisy(0.02)
 @pytest.fixture
 def slow(monkeypatch):
     """By the estimate, each pass through the circuit takes about a third of a second."""
-    monkeypatch.setattr(fallback, "_SECONDS_AN_ENTRY", 2e-4)
+    monkeypatch.setattr(fallback, "_SECONDS_AN_ENTRY", 1e-4)
     monkeypatch.setattr(fallback, "fits_in_memory", lambda _: False)
 
 
@@ -39,6 +39,12 @@ def test_a_long_simulation_warns_first_and_reports_its_shots(slow):
     assert [(event.stage, event.total) for event in shots[:3]] == [("shots of execution 1", 60)] * 3
     assert 0 == shots[0].done < shots[1].done < shots[-1].done < 60
     assert (last.done, sum(run.counts().values())) == (1, 60)
+
+
+@pytest.mark.filterwarnings("ignore::mod2vqls.SolverWarning")
+def test_max_wait_ends_it(slow):
+    with pytest.raises(mv.BackendError, match=r"noisy:0\.02: timed out"):
+        mv.solve(A, b, method=AT_THE_SOLUTION, backend=NOISY, max_wait=1e-6)
 
 
 def test_a_dry_run_gives_the_estimate(cli, tmp_path):

@@ -1,5 +1,7 @@
-"""Our own noisy simulators, as a service and as a device that says how long it will take."""
+"""Our own noisy simulators. Their jobs need no courier, which would take most of a small one."""
 
+import math
+import time
 from collections.abc import Sequence
 from functools import partial
 
@@ -11,32 +13,25 @@ from mod2vqls.backends.base import Estimate, JobLog, Readout, Traits, Watcher
 from mod2vqls.backends.devices.device import Device
 from mod2vqls.backends.devices.patience import Patience
 from mod2vqls.backends.devices.service import Service
-from mod2vqls.backends.devices.wire import pause
 from mod2vqls.backends.noisy.channels import Errors
 from mod2vqls.backends.noisy.fallback import Fallback
 from mod2vqls.backends.noisy.frames import Frames
-from mod2vqls.backends.noisy.simulation import Simulation
+from mod2vqls.backends.noisy.simulation import Simulation, Tick, after
 from mod2vqls.backends.noisy.skeleton import NotClifford, skeleton_of
 from mod2vqls.circuits.record import Circuit
+from mod2vqls.errors import BackendError
+from mod2vqls.gf2.bits import pack, word_count
 from mod2vqls.support.types import Bits, Floats
 
-_MOST_SHOTS = 10_000_000
 _SECONDS_WORTH_PROGRESS = 1.0
 
 
-class _Job(list[Bits]):
-    """It is finished when it is made."""
-
-    def cancel(self) -> None:
-        pass
-
-
 class SimulatedService(Service):
+    """A job is its replies: it is finished when it is made."""
+
     def __init__(self, name: str, errors: Errors, backend: BackendV2 | None, noisy: bool) -> None:
-        traits = Traits(name=name, noisy=noisy, most_shots=_MOST_SHOTS, most_job_shots=_MOST_SHOTS)
-        super().__init__(traits, backend)
-        self.watcher: Watcher | None = None
-        """Hears of the shots as they are done."""
+        super().__init__(Traits(name=name, noisy=noisy), backend)
+        self.tick: Tick = lambda _: None
         self._errors = errors
         self._latest: tuple[QuantumCircuit, Simulation] | None = None
 
@@ -50,21 +45,15 @@ class SimulatedService(Service):
 
     def submit(
         self, circuit: QuantumCircuit, points: Sequence[Floats], shots: int, seed: int, tag: str
-    ) -> _Job:
-        sample, total = self.simulation(circuit).sample, shots * len(points)
-        seeds = np.random.SeedSequence(seed).generate_state(len(points), np.uint64).tolist()
-        return _Job(
-            sample(point, shots, seeds[k], partial(self._tick, k * shots, total))
+    ) -> list[Bits]:
+        sample = self.simulation(circuit).sample
+        return [
+            sample(point, shots, seed + k, partial(after, self.tick, k * shots))
             for k, point in enumerate(points)
-        )
+        ]
 
-    def collect(self, job: _Job, circuit: QuantumCircuit) -> list[Bits]:
+    def collect(self, job: list[Bits], circuit: QuantumCircuit) -> list[Bits]:
         return job
-
-    def _tick(self, before: int, total: int, done: int) -> None:
-        pause(0)  # The work ends here once `max_wait` has passed.
-        if self.watcher is not None:
-            self.watcher.advance(before + done, total)
 
 
 class SimulatedDevice(Device):
@@ -72,27 +61,40 @@ class SimulatedDevice(Device):
         super().__init__(service, patience)
         self._simulator = service
         self._watcher: Watcher | None = None
-        self._estimated: tuple[QuantumCircuit, int, Estimate] | None = None
+        self._max_wait, self._waited = patience.seconds or math.inf, 0.0
 
     def watch(self, watcher: Watcher) -> None:
         self._watcher = watcher
 
     def estimate(self, circuit: Circuit, shots: int) -> Estimate:
-        form, known = circuit.for_device().circuit, self._estimated
-        if not form.num_clbits:
+        if not circuit.for_device().circuit.num_clbits:
             return Estimate(None, 0.0)
-        if known is None or known[0] is not form or known[1] != shots:
-            simulation = self._simulator.simulation(self.as_sent(circuit).circuit)
-            known = form, shots, Estimate(simulation.slow_way, simulation.seconds(shots))
-            self._estimated = known
-        return known[2]
+        simulation = self._simulator.simulation(self.as_sent(circuit).circuit)
+        return Estimate(simulation.slow_way, simulation.seconds(shots))
 
     def run(
         self, circuits: Sequence[Circuit], shots: int, seed: int, log: JobLog | None = None
     ) -> list[Readout]:
-        estimate = self.estimate(circuits[0], shots)
+        like, bits = circuits[0], list(circuits[0].for_device().bits)
+        if not bits:
+            return super().run(circuits, shots, seed)
+        sent = [self.as_sent(circuit) for circuit in circuits]
+        simulation, size = self._simulator.simulation(sent[0].circuit), self.size(like)
+        estimate = Estimate(simulation.slow_way, simulation.seconds(shots))
         if self._watcher is not None:
             self._watcher.expect(estimate)
-        long = estimate.seconds * len(circuits) > _SECONDS_WORTH_PROGRESS
-        self._simulator.watcher = self._watcher if long else None
-        return super().run(circuits, shots, seed, log)
+        long, began = estimate.seconds * len(sent) > _SECONDS_WORTH_PROGRESS, time.monotonic()
+        self._simulator.tick = partial(self._tick, began, shots * len(sent) * long)
+        replies = self._simulator.submit(sent[0].circuit, [s.values for s in sent], shots, seed, "")
+        self._waited += time.monotonic() - began
+        blocks = np.zeros((len(sent), like.bits, word_count(shots)), np.uint64)
+        blocks[:, bits] = pack(np.array([reply.T for reply in replies]))
+        return [Readout(block, shots, size.qubits, size.two_qubit_gates) for block in blocks]
+
+    def _tick(self, began: float, total: int, done: int) -> None:
+        """A `total` of 0 is a job too short to report on."""
+        if self._waited + time.monotonic() - began > self._max_wait:
+            name, seconds = self.traits.name, self._max_wait
+            raise BackendError(f"{name}: timed out after waiting {seconds:g} s in all")
+        if total and self._watcher is not None:
+            self._watcher.advance(done, total)

@@ -51,7 +51,7 @@ def placed_gates(circuit: QuantumCircuit) -> list[tuple[str, Qubits]]:
 
 
 class Stated:
-    weight = 0.2
+    weight = 2.0
 
     def __init__(self, device: Noisy) -> None:
         self._readout = device.readout

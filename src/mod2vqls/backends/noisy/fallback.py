@@ -22,6 +22,7 @@ from qiskit import QuantumCircuit
 
 from mod2vqls.backends.noisy.channels import Errors, placed_gates
 from mod2vqls.backends.noisy.simulation import Tick
+from mod2vqls.errors import BackendError
 from mod2vqls.support.importing.extras import require
 from mod2vqls.support.machine import check_memory, fits_in_memory
 from mod2vqls.support.types import Bits, Floats
@@ -69,7 +70,7 @@ class Fallback:
         check_memory(
             16 * 2.0 ** min(self._qubits, 1000),
             f"this circuit is not Clifford, so its state vector of {self._qubits:,} qubits",
-            "use a smaller system, or one of the methods that docs/noise.md lists",
+            "use a smaller system; rotations, local and adaptive need none",
         )
         faulty = {
             (name, qubits)
@@ -97,10 +98,13 @@ class Fallback:
                 pace = shots / (way.passes * way.seconds)
                 counts = _run_apart(bound, options, partial(_guess, tick, done, count, pace))
             else:
-                counts = self._simulator.run(bound, **options).result().data(0)["counts"]
+                result = self._simulator.run(bound, **options).result()
+                if not result.success:
+                    raise BackendError(f"Aer failed: {result.status}")
+                counts = result.data(0)["counts"]
             outcomes = [[int(key, 16) >> k & 1 for k in range(bound.num_clbits)] for key in counts]
             parts.append(np.repeat(np.array(outcomes, np.uint8), list(counts.values()), axis=0))
-        return np.vstack(parts)
+        return rng.permutation(np.vstack(parts))
 
     @cached_property
     def _model(self) -> "NoiseModel":
@@ -147,6 +151,6 @@ def _run_apart(
                 child.kill()
         if child.returncode:
             last = log.read_text(errors="replace").splitlines()[-1:] or ["no message"]
-            raise RuntimeError(f"Aer ended with code {child.returncode}: {last[0]}")
+            raise BackendError(f"Aer ended with code {child.returncode}: {last[0]}")
         counts: dict[str, int] = pickle.loads(parcel.read_bytes())
         return counts

@@ -7,7 +7,7 @@ another's, the coordinates are independent coins. Otherwise `trajectories` follo
 """
 
 from collections.abc import Sequence
-from functools import partial
+from functools import cached_property, partial
 
 import numpy as np
 import scipy.sparse as sp
@@ -35,6 +35,7 @@ class Frames:
         """Raises NotClifford if the measured bits are no parities of the rotated ones."""
         self._circuit, rotations, readings, falls = skeleton
         self._readings = np.array([reading.record for reading in readings], np.int64)
+        self._reversals = np.array([rotation.record for rotation in rotations], np.int64)
         xs, zs = _parts([reading.pauli for reading in readings])
         if rotations and xs.any():
             raise NotClifford
@@ -46,14 +47,21 @@ class Frames:
         outputs = np.vstack([zs, np.eye(zs.shape[1], dtype=np.uint8)]) if falls else zs
         self._width = len(outputs)
         self._rotated = _Rotated(rotations, outputs) if rotations else None
-        self.slow_way = self._rotated and self._rotated.slow_way
+        self._trajectories = self._rotated.trajectories if self._rotated else None
+        self._steps = len(self._circuit)
+        self.slow_way = self._trajectories.description if self._trajectories else None
 
     def seconds(self, shots: int) -> float:
-        seconds = _SECONDS_A_STEP * len(self._circuit) * shots
-        if self._rotated is not None and self._rotated.trajectories is not None:
-            reversals = _rows(self._flips(_PILOT_SHOTS, 0)[self._rotated.records], _PILOT_SHOTS)
-            seconds += self._rotated.trajectories.seconds(reversals.any(axis=0).mean() * shots)
+        seconds = _SECONDS_A_STEP * self._steps * shots
+        if self._trajectories is not None:
+            seconds += self._trajectories.seconds(self._struck * shots)
         return seconds
+
+    @cached_property
+    def _struck(self) -> float:
+        """The share of shots in which an error reverses a rotation."""
+        flips = self._flips(_PILOT_SHOTS, 0)[self._reversals]
+        return float(_rows(flips, _PILOT_SHOTS).any(axis=0).mean())
 
     def sample(self, point: Floats, shots: int, seed: int, tick: Tick) -> Bits:
         rng = np.random.default_rng(seed)
@@ -70,7 +78,7 @@ class Frames:
         if self._rotated is None:
             block = np.zeros((self._width, word_count(shots)), np.uint64)
         else:
-            block = self._rotated.sample(point, flips, shots, rng, tick)
+            block = self._rotated.sample(point, flips[self._reversals], shots, rng, tick)
         if self._falls is not None:
             relax(states := transposed(block, shots), self._falls, flips, _seed(rng))
             block = transposed(states, measured)
@@ -91,29 +99,26 @@ class _Rotated:
     """Draws the basis state that the rotations leave, and gives the `outputs`' parities of it."""
 
     def __init__(self, rotations: list[Rotation], outputs: Bits) -> None:
-        self.records = np.array([rotation.record for rotation in rotations], np.int64)
         terms = [(k, *term) for k, turn in enumerate(rotations) for term in turn.slopes.items()]
         self._turned, self._parameters, self._slopes = map(np.array, zip(*terms, strict=True))
         xs, zs = _parts([rotation.pauli for rotation in rotations])
         kept, coordinates = _span(xs)
         self._parities = matrix_of(_parities(outputs, xs[kept]))
         self.trajectories: Trajectories | None = None
-        self.slow_way: str | None = None
         if len(kept) < len(rotations):
             signs = np.array([rotation.pauli.sign.real for rotation in rotations])
             ys = np.count_nonzero(xs & zs, axis=1)
             self.trajectories = Trajectories(coordinates, _parities(zs, xs[kept]), signs, ys)
-            self.slow_way = f"a state vector of {len(kept)} qubits for each faulty shot"
 
     def sample(
-        self, point: Floats, flips: Bits, shots: int, rng: np.random.Generator, tick: Tick
+        self, point: Floats, reversals: Bits, shots: int, rng: np.random.Generator, tick: Tick
     ) -> Words:
         angles = np.bincount(self._turned, self._slopes * point[self._parameters])
         if self.trajectories is None:  # A coin's odds are the same at the reversed angle.
             block = np.zeros((len(angles), word_count(shots)), np.uint64)
             draw_bits(np.sin(angles / 2) ** 2, shots, _seed(rng), block)
         else:
-            states = self.trajectories.sample(angles, _rows(flips[self.records], shots), rng, tick)
+            states = self.trajectories.sample(angles, _rows(reversals, shots), rng, tick)
             block = transposed(states.astype(np.uint64)[:, None], self._parities.cols)
         return self._parities.times(block)
 

@@ -18,7 +18,7 @@ class Simulation(Protocol):
         """A rough time for one execution on one core, from counted work."""
 
     def sample(self, point: Floats, shots: int, seed: int, tick: Tick) -> Bits:
-        """A row for each shot, with classical bit 0 first."""
+        """A row for each shot, with classical bit 0 first, in random order."""
 
 
 def after(tick: Tick, earlier: int, shots: int) -> None:

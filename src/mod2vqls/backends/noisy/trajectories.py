@@ -35,6 +35,7 @@ class Trajectories:
             f"a noisy state vector of {qubits:,} qubits",
             "the methods rotations, local and adaptive need none",
         )
+        self.description = f"a state vector of {qubits} qubits for each faulty shot"
         extra = imaginary.astype(np.int64) << qubits
         self._flips = np.array(flips, np.int64) | extra
         self._phases = phases @ (1 << np.arange(qubits)) | extra
