@@ -149,6 +149,7 @@ def _run_apart(
                         child.wait(_TICK_SECONDS)
             finally:
                 child.kill()
+                child.wait()
         if child.returncode:
             last = log.read_text(errors="replace").splitlines()[-1:] or ["no message"]
             raise BackendError(f"Aer ended with code {child.returncode}: {last[0]}")

@@ -82,7 +82,9 @@ class Frames:
         if self._falls is not None:
             relax(states := transposed(block, shots), self._falls, flips, _seed(rng))
             block = transposed(states, measured)
-        return unpack(block, shots) ^ _rows(flips[self._readings], shots) ^ self._reference[:, None]
+        bits: Bits = unpack(block, shots) ^ self._reference[:, None]
+        bits ^= _rows(flips[self._readings], shots)
+        return bits
 
     def _flips(self, shots: int, seed: int) -> Bits:
         """A row of bytes for each of the skeleton's records. Without rotations, a measurement may
@@ -113,7 +115,7 @@ class _Rotated:
     def sample(
         self, point: Floats, reversals: Bits, shots: int, rng: np.random.Generator, tick: Tick
     ) -> Words:
-        angles = np.bincount(self._turned, self._slopes * point[self._parameters])
+        angles = np.bincount(self._turned, self._slopes * point[self._parameters]).astype(float)
         if self.trajectories is None:  # A coin's odds are the same at the reversed angle.
             block = np.zeros((len(angles), word_count(shots)), np.uint64)
             draw_bits(np.sin(angles / 2) ** 2, shots, _seed(rng), block)

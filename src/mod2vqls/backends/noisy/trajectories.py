@@ -40,8 +40,8 @@ class Trajectories:
         self._flips = np.array(flips, np.int64) | extra
         self._phases = phases @ (1 << np.arange(qubits)) | extra
         self._signs = signs * (1 - 2 * ((ys.astype(np.int64) - 1) // 2 % 2))
-        self._rows = 1 << width
-        self._columns = max(1, min(_MOST_COLUMNS, _AMPLITUDES_AT_ONCE >> width))
+        self._rows: int = 1 << width
+        self._columns: int = max(1, min(_MOST_COLUMNS, _AMPLITUDES_AT_ONCE >> width))
 
     def seconds(self, faulty: float) -> float:
         columns = (1 + _UPDATES_A_ROW) + faulty * (1 + _UPDATES_A_ROW / self._columns)
@@ -53,9 +53,9 @@ class Trajectories:
         """A basis state for each shot. `reversed_` has a row for each rotation, a column a shot."""
         halves = (self._signs * angles / 2)[:, None]
         cosines, sines = np.cos(halves[:, 0]).astype(np.float32), np.sin(halves).astype(np.float32)
-        draws, faulty = rng.random(reversed_.shape[1]), np.flatnonzero(reversed_.any(axis=0))
+        draws, faulty = rng.random((reversed_.shape[1],)), np.flatnonzero(reversed_.any(axis=0))
         sums = self._running_sums(cosines, sines, partial(tick, 0))[:, 0]
-        states = np.searchsorted(sums, draws * sums[-1], "right")
+        states: Indices = np.searchsorted(sums, draws * sums[-1], "right")
         for first in range(0, len(faulty), self._columns):
             shots, done = faulty[first : first + self._columns], len(draws) * first // len(faulty)
             own = np.ascontiguousarray(np.where(reversed_[:, shots], -sines, sines))
