@@ -21,6 +21,7 @@ from mod2vqls.circuits.interferometry.amplitudes import (
 from mod2vqls.circuits.interferometry.flags import all_flagged
 from mod2vqls.circuits.interferometry.record import Interference
 from mod2vqls.circuits.interferometry.table import FORECAST, Tree
+from mod2vqls.errors import InputError
 from mod2vqls.gf2.bits import block_of, pack, transposed, unpack, word_count
 from mod2vqls.support.jit import compiled
 from mod2vqls.support.machine import check_memory
@@ -28,6 +29,9 @@ from mod2vqls.support.types import Bits, Floats, Indices, Words
 
 _RESIDUES_AT_ONCE = 1024
 _WORDS_AT_ONCE = 1 << 14
+_MOST_TERMS = 2 * 10**8
+"""Of all the dropped shots of an execution: a minute or two."""
+_SAMPLED = 512
 
 
 def check(circuit: Interference, shots: int) -> None:
@@ -36,6 +40,26 @@ def check(circuit: Interference, shots: int) -> None:
     folded = sum(min(terms, 1 << level) for level in range(table.rank + 1))
     size = 36 * terms + 12 * folded + 8 * shots * circuit.bits
     check_memory(size, f"simulating {shots:,} shots of DQI on {terms:,} syndromes", FORECAST)
+    if circuit.decoder == "table" and shots * terms > _MOST_TERMS:
+        each = terms * _share_of_a_new_residue(circuit, terms, min(shots, _SAMPLED))
+        if shots * each > _MOST_TERMS:
+            raise InputError(
+                f"at degree {circuit.degree:,} the dropped shots are too slow to simulate: ask for "
+                f"a lower degree or at most {int(_MOST_TERMS / each):,} shots; {FORECAST}"
+            )
+
+
+def _share_of_a_new_residue(circuit: Interference, listed: int, shots: int) -> float:
+    """Of the table, the mean share in a shot's state. Shots of one residue share their work."""
+    table, rng = circuit.equations.table, np.random.default_rng(0)
+    drawn = transposed(_draw_residues(circuit, shots, rng), shots)
+    residues, counts = np.unique(drawn, axis=0, return_counts=True)
+    errors = pack(table.decode(table.tree.syndromes[rng.integers(listed, size=_SAMPLED)]))
+    near = sum(
+        np.count_nonzero(np.bitwise_count(errors ^ residue).sum(axis=1) <= circuit.degree)
+        for residue in residues[counts == 1]
+    )
+    return near / _SAMPLED / shots
 
 
 def measure(circuit: Interference, shots: int, seed: int) -> Words:

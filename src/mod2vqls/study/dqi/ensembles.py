@@ -95,7 +95,8 @@ def report(settings: Settings, rows: list[Row], folder: Path) -> list[str]:
         "The table gives shares of the equations satisfied, where random guessing has 0.5 and "
         "elimination (m + rank) / 2m on average. DQI's is the mean of a kept shot over all b, at "
         "its best degree with belief propagation, and no circuit ran. Annealing's is the checked "
-        "answer of the method `classical` on one random b, at its default effort.",
+        "answer of the method `classical` on one random b, at its default effort. That "
+        "method anneals, and also tries elimination and information sets.",
         summary.table(header + ["DQI's degree", "kept"] * ("forecast" in own), lines),
         *_verdict(list(shares.values())),
         f"![Satisfied shares by ensemble]({PICTURE})",

@@ -90,6 +90,13 @@ def test_noise_drops_shots():
     assert found.weight == 1 and found.dropped > nearest(A, b, method=dqi).dropped == 0
 
 
+def test_dropped_shots_that_would_take_too_long_are_refused(monkeypatch):
+    monkeypatch.setattr("mod2vqls.backends.builtin.interference._MOST_TERMS", 10_000)
+    assert nearest(GOLAY, np.ones(24), method=mv.DQI(3, "table")).dropped == 0
+    with pytest.raises(mv.InputError, match=r"lower degree or at most \d+ shots.*forecast"):
+        nearest(GOLAY, np.ones(24), method=mv.DQI(8, "table"))
+
+
 def test_a_journal_replays(tmp_path):
     sampler = always("01000000")
     options = {"backend": sampler, "journal": tmp_path / "run.jsonl", "shots": 8}
