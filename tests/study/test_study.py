@@ -154,6 +154,15 @@ def test_the_hardware_study(cli, tmp_path):
     assert imread(tmp_path / "hardware.png").std() > 0.01
 
 
+def test_a_run_that_ends_before_its_final_circuit_is_a_failed_row(tmp_path, monkeypatch):
+    monkeypatch.setattr("mod2vqls.study.hardware.plan.MOST_SHOTS", 40)
+    monkeypatch.setattr("mod2vqls.study.hardware.report.save_figure", lambda *_: None)
+    options = {"sizes": [5], "repeats": 1, "methods": ["adaptive"], "backend": "noisy:0.1"}
+    mv.study.run("hardware", tmp_path, **options)
+    cells = [(row["status"], row["first_shots"], row["solving"]) for row in rows(tmp_path)]
+    assert cells == [("not_found", "", "")] * 2
+
+
 def test_a_version_1_noise_folder_resumes(tmp_path):
     stored = Path(__file__).parents[1] / "stored" / "study-1-noise"
     shutil.copytree(stored, tmp_path, dirs_exist_ok=True)

@@ -72,9 +72,17 @@ def perform(settings: Settings, case: Case) -> Row:
 
 
 def attempt(
-    settings: Settings, case: Case, method: MethodLike, backend: object, limit: int | None = None
+    settings: Settings,
+    case: Case,
+    method: MethodLike,
+    backend: object,
+    limit: int | None = None,
+    shots: int | None = None,
 ) -> Attempt:
-    """Every method and noise level meets the same system at a given size and repeat."""
+    """Every method and noise level meets the same system at a given size and repeat.
+
+    `limit` and `shots` are the budgets of executions and of shots.
+    """
     A, x = _system(
         case, np.random.default_rng(seed_of(settings.seed, case.matrix, case.n, case.repeat))
     )
@@ -82,7 +90,7 @@ def attempt(
     refused = Outcome(seed=seed, rows=len(b), cols=len(x), rank=algebra.rank(A), status="refused")
     nonzero = case.matrix == "factoring"
     try:
-        result = quietly(A, b, method, backend, seed, limit, nonzero=nonzero)
+        result = quietly(A, b, method, backend, seed, limit, shots, nonzero=nonzero)
     except InputError:
         return Attempt(A, b, x, None, refused)
     solves = [
@@ -108,6 +116,7 @@ def quietly(
     backend: object,
     seed: int,
     limit: int | None,
+    shots: int | None = None,
     *,
     nonzero: bool = False,
 ) -> Result:
@@ -115,7 +124,14 @@ def quietly(
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", SolverWarning)
         result = solving.solve(
-            A, b, method=method, backend=backend, seed=seed, max_executions=limit, nonzero=nonzero
+            A,
+            b,
+            method=method,
+            backend=backend,
+            seed=seed,
+            max_executions=limit,
+            max_shots=shots,
+            nonzero=nonzero,
         )
     if result.interrupted:
         raise KeyboardInterrupt

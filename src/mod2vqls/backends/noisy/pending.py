@@ -21,6 +21,10 @@ class Pending:
     fidelities: Floats
     """Of their errors, moved to before them all."""
 
+    @property
+    def idle(self) -> bool:
+        return self.gates is transfer.IDLE and self.fidelities is INTACT
+
     def add(self, gate: Floats, fidelities: Floats) -> None:
         self.gates = gate @ self.gates
         self.fidelities = self.fidelities * (fidelities @ np.square(self.gates))

@@ -107,6 +107,7 @@ class _Walk:
         """A measured qubit has no entry."""
         self._inverse = stim.Tableau(circuit.num_qubits)
         self._gates: dict[tuple[object, ...], Floats] = {}
+        self._cliffords: dict[int, transfer.Clifford | None] = {}
         self._channels: dict[tuple[str, Qubits], Channel] = {}
 
     def take(self, step: CircuitInstruction, qubits: Qubits) -> None:
@@ -124,7 +125,7 @@ class _Walk:
             channel = self._channels[key] = self._errors.after(*key)
         if len(qubits) == 1:
             self._pending[qubits[0]].add_single(qubits[0], gate, channel.whole)
-        else:
+        elif channel.relaxation or not self._add_at_once(qubits, gate, channel.depolarising):
             self._add_pair(qubits, gate, channel)
 
     def _constant(self, step: CircuitInstruction) -> Floats:
@@ -144,6 +145,23 @@ class _Walk:
         self.rotations.append(Rotation(*self._read(qubit, axis, 0), slopes))
         return transfer.of_rotation(axis, _number(angle.bind(dict.fromkeys(angle.parameters, 0))))
 
+    def _add_at_once(self, qubits: Qubits, gate: Floats, depolarising: Floats) -> bool:
+        """The short way for a Clifford gate with nothing pending, as most are on `Noisy`."""
+        if not (self._pending[qubits[0]].idle and self._pending[qubits[1]].idle):
+            return False
+        if id(gate) not in self._cliffords:  # `_gates` keeps it alive.
+            self._cliffords[id(gate)] = transfer.clifford(gate)
+        if (clifford := self._cliffords[id(gate)]) is None:
+            return False
+        chance = min(1.0, (1 - float(depolarising[1])) * 15 / 16)
+        self.lines.append(f"DEPOLARIZE2({chance}) {qubits[0]} {qubits[1]}")
+        self._write(clifford, qubits)
+        return True
+
+    def _write(self, clifford: transfer.Clifford, qubits: Qubits) -> None:
+        self.lines.append(clifford.lines.format(*qubits))
+        self._inverse.prepend(clifford.inverse, qubits)
+
     def _add_pair(self, qubits: Qubits, gate: Floats, channel: Channel) -> None:
         pair, other = self._pending[qubits[0]], self._pending[qubits[1]]
         if pair is not other:
@@ -161,8 +179,7 @@ class _Walk:
             self._pending.update(dict.fromkeys(qubits, pair))
             return
         self.lines.append(pair.take_errors())
-        self.lines.append(parts[0].lines.format(*pair.qubits))
-        self._inverse.prepend(parts[0].inverse, pair.qubits)
+        self._write(parts[0], pair.qubits)
         for qubit, rest in zip(pair.qubits, parts[1:], strict=True):
             self._pending[qubit] = Pending((qubit,), rest, INTACT)
 

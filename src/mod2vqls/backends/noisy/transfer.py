@@ -75,11 +75,11 @@ def split(transfer: Floats) -> tuple[Clifford, Floats, Floats] | None:
     Qiskit resynthesises a run of CNOTs on one pair with arbitrary angles between its gates, and
     merges the outer ones with their neighbours. Only this much of the Clifford gate survives.
     """
-    if (whole := _clifford(transfer)) is not None:
+    if (whole := clifford(transfer)) is not None:
         return whole, IDLE, IDLE
     images = transfer.T.reshape(16, 4, 4)
     first, second = _axes(images), _axes(images.transpose(0, 2, 1))
-    inner = _clifford(side_by_side(first, second).T @ transfer)
+    inner = clifford(side_by_side(first, second).T @ transfer)
     return None if inner is None else (inner, first, second)
 
 
@@ -95,7 +95,7 @@ def _axes(images: Floats) -> Floats:
     return axes
 
 
-def _clifford(transfer: Floats) -> Clifford | None:
+def clifford(transfer: Floats) -> Clifford | None:
     images = np.abs(transfer[:, _GENERATORS]).argmax(axis=0)
     signs = transfer[images, _GENERATORS]
     if np.abs(signs).min() < 1 - _TOLERANCE:

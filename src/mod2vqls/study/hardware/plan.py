@@ -15,12 +15,14 @@ from mod2vqls.study.runs import Settings, attempt, method_of
 GATE_ERROR = 0.005
 TABLE_METHODS = "rotations", "brickwork"
 TABLE_SIZES = range(1, 10)
+MOST_SHOTS = 500 * 1024
+"""For adaptive: as many as the paper's method may take."""
 # The sizes on the chip and on Noisy: up to where the method fails, or brickwork gets too slow.
 LADDERS = {
     "rotations": ((*TABLE_SIZES, 12, 16, 20, 24),) * 2,
     "brickwork": ((*TABLE_SIZES, 12, 14),) * 2,
     "local": ((4, 8, 12, 16, 20), (4, 8, 12, 16, 20, 24)),
-    "adaptive": ((4, 8, 16, 24, 32, 48), (4, 8, 16, 24, 32, 48, 64, 96, 112)),
+    "adaptive": ((4, 8, 16, 24, 32, 40), (4, 8, 16, 24, 32, 48, 64, 96, 112)),
 }
 
 
@@ -34,7 +36,7 @@ def stops_early(method: str, n: int) -> bool:
 
 
 def cases(settings: Settings) -> list[Case]:
-    """Off the table, where a failure spends the whole budget, there are half as many systems."""
+    """Off the table, where a failure spends the whole budget, there are three systems for ten."""
     asked = settings.sizes is not None and settings.methods is not None
     listed = (
         Case("dense", n, method, repeat, gate_error)
@@ -44,18 +46,20 @@ def cases(settings: Settings) -> list[Case]:
         if asked or n <= ladder[-1]
         for repeat in range(settings.repeats)
     )
-    return [case for case in listed if in_table(case) or 2 * case.repeat < settings.repeats]
+    return [case for case in listed if in_table(case) or 10 * case.repeat < 3 * settings.repeats]
 
 
 def perform(settings: Settings, case: Case) -> Row:
     method = method_of(case, settings.shots)
     if isinstance(method, Variational) and stops_early(case.method, case.n):
         method = replace(method, stop="first")
+    most = MOST_SHOTS if case.method == "adaptive" else None
     device = Noisy(case.gate_error) if case.gate_error else settings.backend
-    A, b, _, result, outcome = attempt(settings, case, method, device)
+    A, b, _, result, outcome = attempt(settings, case, method, device, shots=most)
     if result is None:
         return Row(case, outcome)
-    history, counts = result.history, result.counts()
+    history = result.history
+    counts = result.counts() if result.solved or result.parameters is not None else {}
     spent = zip(history, accumulate(record.shots for record in history), strict=True)
     solving = sum(
         count

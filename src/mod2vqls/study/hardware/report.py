@@ -37,7 +37,8 @@ def report(settings: Settings, rows: list[Row], folder: Path) -> str:
         "guessing if guessing would find as many solutions in those shots less than one time in a "
         "hundred. No run does while 2^rank is below the shots of one execution. "
         "Gates are those of the largest circuit, as sent. Past n = 9 brickwork stops at "
-        "its first solution, as local always does. None of this is a quantum speed-up.",
+        "its first solution, as local always does. "
+        f"Adaptive may take {plan.MOST_SHOTS:,} shots. None of this is a quantum speed-up.",
     ]
     devices = {0.0: settings.manifest()["backend"], plan.GATE_ERROR: Noisy(plan.GATE_ERROR).name}
     figure, grid = summary.new_figure(len(devices), 4)
