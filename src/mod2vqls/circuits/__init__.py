@@ -10,14 +10,17 @@ from typing import TYPE_CHECKING
 
 from mod2vqls.circuits.ansatz import make_ansatz
 from mod2vqls.circuits.block import append_block, blank_circuit
+from mod2vqls.circuits.interferometry.record import interference_of
+from mod2vqls.circuits.observable import cost_observable
 from mod2vqls.circuits.trial import Template
 from mod2vqls.inputs.arguments import check_integer
 from mod2vqls.inputs.matrices import matrix_of, system_of
 
 if TYPE_CHECKING:
     from qiskit import QuantumCircuit
+    from qiskit.quantum_info import SparsePauliOp
 
-__all__ = ["brickwork", "matvec", "rotations", "variational"]
+__all__ = ["brickwork", "cost", "dqi", "matvec", "rotations", "variational"]
 
 
 def matvec(A: object) -> QuantumCircuit:
@@ -52,11 +55,38 @@ def variational(
     *,
     ansatz: str | QuantumCircuit = "rotations",
     swap_test: bool = False,
+    measure: bool = True,
 ) -> QuantumCircuit:
     """The whole circuit of one execution, unbound and measured into `xs` and `ys`.
 
     With `swap_test` it also compares the outputs with |b>, and the cost is twice the chance that
-    the register `swaps` reads 1.
+    the register `swaps` reads 1. With `measure=False` it has no classical bits, as an Estimator
+    needs; `cost` gives the observable.
     """
     matrix, rhs = system_of(A, b)
-    return Template(matrix, rhs, make_ansatz(ansatz, matrix.cols), swap_test).circuit
+    template = Template(matrix, rhs, make_ansatz(ansatz, matrix.cols), swap_test)
+    return template.build(measure=measure)
+
+
+def cost(A: object, b: object = None, kind: str = "global") -> SparsePauliOp:
+    """The observable whose expectation after `variational(A, b, measure=False)` is the cost.
+
+    'global' is the chance that Ax is not b. It has 2^m Pauli terms, so m may be at most 20.
+    'local' is the mean share of violated equations, and has m + 1 terms.
+
+    >>> cost(["101", "110"], "10", "local").paulis.to_labels()
+    ['IIIII', 'IZIII', 'ZIIII']
+    """
+    matrix, rhs = system_of(A, b)
+    return cost_observable(matrix.cols, rhs, kind)
+
+
+def dqi(A: object, b: object, degree: int, decoder: str = "flags") -> QuantumCircuit:
+    """Decoded quantum interferometry, measured into `xs` and, for the error qubits, `ys`.
+
+    A shot counts if `ys` reads zero. `decoder` is 'flags' or 'table'; see `DQI`.
+
+    >>> dqi(["110", "011", "101"], "111", 1).num_qubits
+    6
+    """
+    return interference_of(*system_of(A, b), degree, decoder).build()

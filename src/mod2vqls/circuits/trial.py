@@ -30,12 +30,21 @@ class Template:
     swap_test: bool
 
     @cached_property
+    def preparation(self) -> QuantumCircuit:
+        """The ansatz, built once so that every form of the circuit has the same parameters."""
+        return self.ansatz.build()
+
+    @cached_property
     def circuit(self) -> QuantumCircuit:
+        return self.build(measure=True)
+
+    def build(self, *, measure: bool) -> QuantumCircuit:
         m, n, swap = self.matrix.rows, self.matrix.cols, int(self.swap_test)
         circuit = blank_circuit(
-            {"qx": n, "qy": m, "qb": m * swap, "qtest": swap}, {"xs": n, "ys": m, "swaps": swap}
+            {"qx": n, "qy": m, "qb": m * swap, "qtest": swap},
+            {"xs": n, "ys": m, "swaps": swap} if measure else {},
         )
-        circuit.compose(self.ansatz.build(), range(n), inplace=True)
+        circuit.compose(self.preparation, range(n), inplace=True)
         append_block(circuit, self.matrix)
         if self.swap_test:
             test = n + 2 * m
@@ -45,8 +54,10 @@ class Template:
             for i in range(m):
                 circuit.cswap(test, n + i, n + m + i)
             circuit.h(test)
-            circuit.measure(test, n + m)
-        measure_first(circuit, n + m)
+            if measure:
+                circuit.measure(test, n + m)
+        if measure:
+            measure_first(circuit, n + m)
         return circuit
 
 
