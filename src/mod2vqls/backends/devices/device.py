@@ -1,19 +1,19 @@
 """A back end over a Qiskit service: transpile, hand the job to the courier, check the reply."""
 
 from collections.abc import Callable, Sequence
-from functools import cached_property, partial
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
 from qiskit import QuantumCircuit
-from qiskit.transpiler import TranspilerError
 
 from mod2vqls.backends.base import JobLog, Readout, Size
+from mod2vqls.backends.devices.compiler import Compiler
 from mod2vqls.backends.devices.courier import Courier
-from mod2vqls.backends.devices.failures import EmptyReply, describe
+from mod2vqls.backends.devices.failures import EmptyReply
 from mod2vqls.backends.devices.patience import Patience
 from mod2vqls.backends.devices.service import Service
-from mod2vqls.circuits.record import Buildable, Circuit, DeviceForm
+from mod2vqls.circuits.record import Circuit, DeviceForm
 from mod2vqls.circuits.trial import Trial
 from mod2vqls.errors import InputError
 from mod2vqls.gf2.bits import pack, word_count
@@ -36,10 +36,11 @@ class Device:
     def __init__(self, service: Service, patience: Patience) -> None:
         self.traits = service.traits
         self._service, self._courier = service, Courier(service, patience)
-        self._compiled: tuple[QuantumCircuit, QuantumCircuit, Size] | None = None
+        self._compiler = Compiler(service)
 
     def check(self, circuit: Circuit, shots: int) -> None:
-        name, width = self.traits.name, self._service.width(clifford=not isinstance(circuit, Trial))
+        clifford = getattr(circuit, "clifford", not isinstance(circuit, Trial))
+        name, width = self.traits.name, self._service.width(clifford=clifford)
         if circuit.qubits > width:
             raise InputError(
                 f"the circuit needs {circuit.qubits:,} qubits, but {name} has {width}"
@@ -51,12 +52,11 @@ class Device:
         check_memory(shots * (4 * circuit.bits + _BYTES_A_SHOT), what, "ask for fewer shots")
 
     def size(self, circuit: Circuit) -> Size:
-        return self._compile(circuit.for_device().circuit)[1]
+        return self._compiler.compile(circuit).size
 
-    def as_sent(self, circuit: Circuit) -> Buildable:
-        form = circuit.for_device()
-        compiled = self._compile(form.circuit)[0]
-        return _Sent(compiled, form.values[_surviving(form, compiled)])
+    def as_sent(self, circuit: Circuit) -> _Sent:
+        compiled = self._compiler.compile(circuit)
+        return _Sent(compiled.circuit, circuit.for_device().values[compiled.kept])
 
     def run(
         self, circuits: Sequence[Circuit], shots: int, seed: int, log: JobLog | None = None
@@ -84,17 +84,16 @@ class Device:
         if not forms[0].circuit.num_clbits:
             block = np.zeros((circuits[0].bits, word_count(shots)), np.uint64)
             return [Readout(block, shots, 0, 0)] * len(forms)
-        compiled = self._compile(forms[0].circuit)[0]
-        kept = _surviving(forms[0], compiled)
-        points = [form.values[kept] for form in forms]
-        submit = partial(self._service.submit, compiled, points, shots, seed)
+        compiled = self._compiler.compile(circuits[0])
+        points = [form.values[compiled.kept] for form in forms]
+        submit = partial(self._service.submit, compiled.circuit, points, shots, seed)
         read = self._reader(circuits[0], forms[0], len(forms), seed)
         return self._courier.deliver(submit, read, log)
 
     def _reader(
         self, like: Circuit, form: DeviceForm, count: int | None, seed: int
     ) -> Callable[[Any], list[Readout]]:
-        compiled, size = self._compile(form.circuit)
+        _, compiled, size, _ = self._compiler.compile(like)
 
         def read(job: Any) -> list[Readout]:
             replies = self._service.collect(job, compiled)
@@ -103,28 +102,6 @@ class Device:
             return [_readout(form, like.bits, size, reply, seed) for reply in replies]
 
         return read
-
-    @cached_property
-    def _transpiler(self) -> Any:
-        return self._service.transpiler()
-
-    def _compile(self, circuit: QuantumCircuit) -> tuple[QuantumCircuit, Size]:
-        if self._compiled is None or self._compiled[0] is not circuit:
-            try:
-                compiled = self._transpiler.run(circuit)
-            except TranspilerError as error:
-                cause = describe(error, ())
-                raise InputError(f"the circuit does not fit {self.traits.name}: {cause}") from error
-            gates = [step for step in compiled.data if step.operation.name != "barrier"]
-            qubits = len({qubit for step in gates for qubit in step.qubits})
-            size = Size(qubits, compiled.depth(), sum(len(step.qubits) > 1 for step in gates))
-            self._compiled = circuit, compiled, size
-        return self._compiled[1:]
-
-
-def _surviving(form: DeviceForm, compiled: QuantumCircuit) -> list[int]:
-    """Which of the form's parameters the transpiler kept."""
-    return [k for k, p in enumerate(form.circuit.parameters) if p in compiled.parameters]
 
 
 def _readout(form: DeviceForm, width: int, size: Size, reply: Bits, seed: int) -> Readout:

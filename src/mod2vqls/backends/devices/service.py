@@ -3,13 +3,15 @@
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
+from functools import cached_property
 from typing import Any
 
 from qiskit import QuantumCircuit
-from qiskit.transpiler import generate_preset_pass_manager
+from qiskit.transpiler import StagedPassManager, generate_preset_pass_manager
 
 from mod2vqls.backends.base import Traits, refuse_debias
 from mod2vqls.backends.devices.wire import pause
+from mod2vqls.backends.devices.wiring import Wiring
 from mod2vqls.support.machine import memory_bytes
 from mod2vqls.support.types import Bits, Floats
 
@@ -50,6 +52,8 @@ class Service(ABC):
     """Whether `submit` attaches its tag, in one POST to `/jobs`, and `find` works."""
     may_resubmit = False
     """Whether the vendor allows repeating a submission that got a 429 or a 5xx."""
+    resubmit_after: tuple[int, ...] = ()
+    """The HTTP statuses after which the vendor allows repeating a submission."""
     polls = False
     """Whether `wait` asks the job for its state, and does not leave that to `collect`."""
 
@@ -82,6 +86,10 @@ class Service(ABC):
         """The job that has this tag, or None if the service holds none."""
         return None
 
+    def tagged(self, tag: str) -> list[Any]:
+        """Every job that has this tag: a repeated submission can make several."""
+        return []
+
     def retrieve(self, job: str) -> Any:
         """An earlier job by its id, or None if this service keeps none."""
         return None
@@ -100,10 +108,16 @@ class Service(ABC):
             return math.inf  # Aer turns to its stabilizer method.
         return int(self.backend.num_qubits or math.log2(memory_bytes() / 16))
 
-    def transpiler(self) -> Any:
-        if self.backend is not None and not self._is_unwired_aer():
-            level, target = self.optimization_level, self.backend.target
-            return generate_preset_pass_manager(level, target=target, seed_transpiler=0)
+    @cached_property
+    def wiring(self) -> Wiring | None:
+        """None where any gate may act on any qubits."""
+        if self.backend is None or self._is_unwired_aer():
+            return None
+        return Wiring(self.backend.target)
+
+    def transpiler(self) -> StagedPassManager:
+        if self.wiring is not None:
+            return self.wiring.pass_manager(self.optimization_level)
         if self.backend is not None and self.traits.noisy:
             from qiskit.circuit.library import get_standard_gate_name_mapping
 

@@ -1,0 +1,69 @@
+"""From a record's circuit to the one that is sent: Qiskit's transpilation, or our routing."""
+
+from functools import cached_property
+from typing import NamedTuple
+
+from qiskit import QuantumCircuit
+from qiskit.transpiler import StagedPassManager, TranspilerError
+
+from mod2vqls.backends.base import Size
+from mod2vqls.backends.devices.failures import describe
+from mod2vqls.backends.devices.service import Service
+from mod2vqls.circuits.record import Circuit
+from mod2vqls.circuits.routing.laying import lay_out
+from mod2vqls.circuits.trial import Trial
+from mod2vqls.errors import InputError
+
+
+class Compiled(NamedTuple):
+    source: QuantumCircuit
+    circuit: QuantumCircuit
+    size: Size
+    kept: list[int]
+    """Which of the source's parameters it still has."""
+
+
+class Compiler:
+    """Remembers the latest variational circuit and the latest other, so a run routes once."""
+
+    def __init__(self, service: Service) -> None:
+        self._service = service
+        self._latest: dict[bool, Compiled] = {}
+
+    def compile(self, record: Circuit) -> Compiled:
+        source, variational = record.for_device().circuit, isinstance(record, Trial)
+        latest = self._latest.get(variational)
+        if latest is None or latest.source is not source:
+            try:
+                circuit = self._transpiler.run(source)
+                if isinstance(record, Trial):
+                    circuit = self._improved(circuit, record)
+            except TranspilerError as error:
+                name, cause = self._service.traits.name, describe(error, ())
+                raise InputError(f"the circuit does not fit {name}: {cause}") from error
+            left = set(circuit.parameters)
+            kept = [k for k, parameter in enumerate(source.parameters) if parameter in left]
+            latest = self._latest[variational] = Compiled(source, circuit, _size(circuit), kept)
+        return latest
+
+    @cached_property
+    def _transpiler(self) -> StagedPassManager:
+        return self._service.transpiler()
+
+    def _improved(self, transpiled: QuantumCircuit, trial: Trial) -> QuantumCircuit:
+        """Our routing, where Qiskit has had to add gates and ours is cheaper."""
+        wiring = self._service.wiring
+        if wiring is None or not wiring.needs_routing or not trial.template.matrix.nonzeros:
+            return transpiled
+        if _size(transpiled).two_qubit_gates <= trial.two_qubit_gates:
+            return transpiled
+        if (laid := lay_out(trial.template, wiring.chip, wiring.target.num_qubits)) is None:
+            return transpiled
+        # Level 1 merges one-qubit gates, and leaves the checked CNOTs as they are.
+        return min(transpiled, wiring.pass_manager(1, laid_out=True).run(laid), key=wiring.price)
+
+
+def _size(circuit: QuantumCircuit) -> Size:
+    gates = [step.qubits for step in circuit.data if step.name != "barrier"]
+    qubits = len({qubit for gate in gates for qubit in gate})
+    return Size(qubits, circuit.depth(), sum(len(gate) > 1 for gate in gates))
