@@ -120,7 +120,7 @@ def _verdict(method: str, by_size: _BySize) -> str:
     ahead = [str(n) for n, runs in by_size.items() if guessing.beats_guessing(runs)]
     if ahead:
         return f"`{method}` {reach}, and beat guessing at n = {', '.join(ahead)}."
-    return f"`{method}` {reach}. At no size did its first solution come sooner than by guessing."
+    return f"`{method}` {reach}. At no size did it find a solution measurably sooner than guessing."
 
 
 def _draw(panels: list["Axes"], name: str, curves: dict[str, _BySize], everyone: _BySize) -> None:
