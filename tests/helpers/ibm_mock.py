@@ -76,6 +76,7 @@ class MockIBM(LoopbackService):
         if request.route == "list":
             tags = set(request.query.get("tags", []))
             jobs = [j for j in reversed(self.jobs.values()) if tags <= set(j.order.get("tags", []))]
+            jobs = [job for job in jobs if job.is_listed()]
             page = jobs[int(request.query.get("offset", [0])[0]) :]
             page = page[: int(request.query.get("limit", [200])[0])]
             return 200, {"jobs": [*map(_summary, page)], "count": len(jobs)}

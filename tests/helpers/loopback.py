@@ -63,6 +63,12 @@ class Job:
     state: str = "queued"
     """Then 'completed', 'cancelled' or 'failed'."""
     fetched: bool = False
+    unlisted: float = 0
+    """So many lists that should show it leave it out."""
+
+    def is_listed(self):
+        self.unlisted -= 1
+        return self.unlisted < 0
 
     def poll(self):
         self.polls_left -= 1

@@ -19,6 +19,8 @@ _T = TypeVar("_T")
 _CANCEL_SECONDS = 5.0
 _SUBMISSIONS = 5
 _READINGS = 3
+_LOOKS = 6
+"""For a job that may be listed late. With their pauses they take about half a minute."""
 
 
 @dataclass
@@ -34,6 +36,8 @@ class _Flight:
     """Whether a journal holds enough to find it again."""
     ended: bool = False
     submissions: list[Line] = field(default_factory=list)
+    twins: set[str] | None = None
+    """Once a submission may have been repeated: the other jobs of its tag that were dealt with."""
 
     def confirm(self, job: Any) -> None:
         self.name = str(job.job_id()) if hasattr(job, "job_id") else None
@@ -76,14 +80,28 @@ class Courier:
         service = self._service
         if flight.name is not None:
             job = service.retrieve(flight.name)
+        elif flight.tag and service.tags_jobs:
+            job = self._find_late(flight.tag)
+            flight.twins = set() if service.resubmit_after else None
         else:
-            job = service.find(flight.tag) if flight.tag and service.tags_jobs else None
+            job = None
         status = job and job.status()
         if job is not None and getattr(status, "name", status) not in ("ERROR", "CANCELLED"):
             flight.confirm(job)
 
+    def _find_late(self, tag: str) -> Any:
+        """The job of this tag, which a service may have accepted well before it lists it."""
+        for look in range(1, _LOOKS + 1):
+            if (job := self._service.find(tag)) is not None:
+                return job
+            pause(back_off(look + 1))
+        return self._service.find(tag)
+
     def _submit(self, flight: _Flight, submit: Callable[[], Any]) -> None:
-        """If the reply is lost, look for the job by its tag before anything else."""
+        """If the reply is lost, look for the job by its tag before anything else.
+
+        Only where the vendor calls a repeat safe does one look suffice, and a repeat follow.
+        """
         service, patience = self._service, self._patience
 
         def send(line: Line) -> None:
@@ -91,9 +109,9 @@ class Courier:
             if line.closed and not service.tags_jobs:  # Too late, and nobody else can find it.
                 Patience(_CANCEL_SECONDS).call(flight.job.cancel, patience.line(brief=True))
 
-        def recover(delay: float) -> None:
+        def recover(delay: float, find: Callable[[str], Any]) -> None:
             pause(delay)
-            if self._may_exist(flight) and (job := service.find(str(flight.tag))) is not None:
+            if self._may_exist(flight) and (job := find(str(flight.tag))) is not None:
                 flight.confirm(job)
 
         for attempt in range(1, _SUBMISSIONS + 1):
@@ -101,19 +119,20 @@ class Courier:
             try:
                 return patience.call(partial(send, line), line)
             except Failed as failure:
-                repeat = service.may_resubmit and line.trouble and line.status
-                repeat = repeat and attempt < _SUBMISSIONS
+                repeat = line.status in service.resubmit_after and attempt < _SUBMISSIONS
                 if not (failure.error and service.tags_jobs and (repeat or line.submitted)):
                     raise
                 delay = max(line.retry_after, back_off(attempt + 1))
+                find = service.find if repeat else self._find_late
                 try:
-                    patience.call(partial(recover, delay), patience.line(brief=True))
+                    patience.call(partial(recover, delay, find), patience.line(brief=True))
                 except Failed:
                     raise failure from None
                 if flight.job is not None:
                     break
                 if not repeat:
                     raise
+                flight.twins = set()
         return None
 
     def _await(self, flight: _Flight, read: Callable[[Any], _T]) -> _T:
@@ -132,7 +151,35 @@ class Courier:
                         raise errors[0] from errors[0].__cause__
                 pause(back_off(len(errors)))
 
-        return self._patience.call(wait_and_read, line)
+        self._cancel_twins(flight)
+        readouts = self._patience.call(wait_and_read, line)
+        self._cancel_twins(flight)  # One may have been listed meanwhile.
+        return readouts
+
+    def _cancel_twins(self, flight: _Flight) -> None:
+        """Cancel what a repeated submission has made besides the job, and warn of each."""
+        if (seen := flight.twins) is None or flight.name is None:
+            return
+        fates: dict[str, str] = {}
+
+        def cancel() -> None:
+            for twin in self._service.tagged(str(flight.tag)):
+                if (name := str(twin.job_id())) not in (flight.name, *seen):
+                    fates[name] = "could not be cancelled, and may be billed"
+                    with suppress(Exception):  # It may have run already.
+                        if not twin.cancelled():
+                            twin.cancel()
+                        fates[name] = "was cancelled"
+
+        grace, messages = Patience(_CANCEL_SECONDS, self._patience.secrets), []
+        try:
+            grace.call(cancel, grace.line())
+        except Failed as failure:
+            messages = [f"look for a twin of job {flight.name}, tagged {flight.tag}: {failure}"]
+        seen.update(fates)
+        messages += [f"job {name}, a twin of {flight.name}, {fates[name]}" for name in [*fates]]
+        for message in messages:
+            warnings.warn(f"a submission was repeated; {message}", SolverWarning, stacklevel=2)
 
     @contextmanager
     def _answering_for(self, flight: _Flight) -> Iterator[None]:
@@ -143,11 +190,13 @@ class Courier:
             over = failure.error is not None and not traits.remote
             over = over or (flight.job is not None and _is_lost(flight, failure))
             fate = "" if over else f"; {self._abandon(flight)}"
+            self._cancel_twins(flight)
             # A remote service's own exception can quote the request, and so the credentials.
             cause = None if traits.remote else failure.error
             raise BackendError(f"{traits.name}: {failure}{fate}", job=flight.name) from cause
         except BaseException:
             fate = self._abandon(flight)
+            self._cancel_twins(flight)
             if traits.remote:
                 about = traits.name if flight.name is None else f"job {flight.name}"
                 warnings.warn(f"{about}: {fate}", SolverWarning, stacklevel=2)

@@ -13,6 +13,8 @@ from mod2vqls.backends.devices.service import Service, is_local, made_by
 from mod2vqls.errors import BackendError, InputError
 from mod2vqls.support.importing.extras import require
 
+_MOST_TWINS = 20
+
 
 def open_named(device: str) -> Any:
     """A device, with the account that Qiskit Runtime has saved or finds in the environment."""
@@ -39,7 +41,9 @@ def adopt(given: Any) -> Service | None:
 
 class IBMService(SamplerService):
     keeps_jobs = polls = True
-    may_resubmit = True  # The source of IBM's client says that the service guarantees this.
+    # A 429 is a refusal. For the others, the source of IBM's client says that the service
+    # guarantees a safe repeat.
+    resubmit_after = 429, 500, 502, 503, 504, 520, 521, 522, 524
 
     def __init__(self, sampler: Any) -> None:
         super().__init__(sampler)
@@ -57,7 +61,12 @@ class IBMService(SamplerService):
         return self.backend.service.job(job)
 
     def find(self, tag: str) -> Any:
-        return next(iter(self.backend.service.jobs(limit=1, job_tags=[tag])), None)
+        """Of twins, one that was not cancelled."""
+        jobs = self.tagged(tag)
+        return next((job for job in jobs if len(jobs) == 1 or not job.cancelled()), None)
+
+    def tagged(self, tag: str) -> list[Any]:
+        return list(self.backend.service.jobs(limit=_MOST_TWINS, job_tags=[tag]))
 
     def secrets(self) -> list[str]:
         account = getattr(self.backend.service, "_account", None)
