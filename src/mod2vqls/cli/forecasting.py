@@ -71,7 +71,7 @@ def _for_a_person(found: Forecast, rivals: dict[str, float], rows: int) -> Itera
     yield line("random guessing", rivals["guessing"], "on average")
     yield line("elimination", rivals["elimination"], "on average: (m + rank) / 2")
     if found.kept:
-        doubt = f"standard error {found.error:,.2f}" if found.error else "exact"
+        doubt = f"standard error {found.error:.3g}" if found.error else "exact"
         yield line("dqi", found.satisfied, f"a kept shot, on average over all b; {doubt}")
     else:
         yield f"  {'dqi':<16}unknown: too few errors are cleared to tell; try a lower degree"

@@ -5,6 +5,7 @@ import pickle
 import numpy as np
 import pytest
 from codes import extended_residue_code
+from qiskit import qasm2
 from reference import bits, times
 from samplers import FunctionSampler
 
@@ -168,7 +169,7 @@ def test_the_command(cli, tmp_path):
     code, out, _ = cli("nearest", path, "--degree", 2, "--json", "--plot", plot, "--circuit", qasm)
     answer = json.loads(out)
     assert (code, answer["method"], answer["degree"], answer["weight"]) == (0, "dqi", 2, 1)
-    assert "random x" in plot.read_text() and "creg ys[5]" in qasm.read_text()
+    assert "random x" in plot.read_text() and qasm2.load(qasm).num_clbits == 8
     code, out, _ = cli("nearest", path, "--method", "dqi", "--decoder", "flags", "--dry-run")
     assert code == 0 and "8 qubits" in out and "decoder flags" in out
     code, _, errors = cli("nearest", path, "--method", "local", "--degree", 2)
