@@ -47,8 +47,9 @@ def solve(
         method: 'auto', 'rotations', 'brickwork', 'local', 'adaptive', 'gauss', 'sparse',
             'wiedemann' or 'classical'; or a method's object, such as a `Variational`,
             which holds that method's own options: `shots`, `optimizer`, `threads` and so on.
-        backend: A Qiskit `BaseSamplerV2` or `BackendV2`, or 'builtin', 'aer', 'fake:NAME',
-            'ibm:NAME' or 'ionq:NAME'. With one, 'auto' never turns to a classical method.
+        backend: A Qiskit `BaseSamplerV2` or `BackendV2`, a `Noisy`, or 'builtin', 'aer',
+            'noisy:RATES', 'fake:NAME', 'ibm:NAME' or 'ionq:NAME'. With one, 'auto' never turns to
+            a classical method.
         solutions: The most distinct solutions to gather. With fewer, a note says whether more
             exist; if that rests on votes on a noisy back end, there is a `SolverWarning` too.
         nonzero: Do not count the zero vector as a solution.

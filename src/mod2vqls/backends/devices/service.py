@@ -50,8 +50,6 @@ class Service(ABC):
     """Whether `retrieve` works."""
     tags_jobs = False
     """Whether `submit` attaches its tag, in one POST to `/jobs`, and `find` works."""
-    may_resubmit = False
-    """Whether the vendor allows repeating a submission that got a 429 or a 5xx."""
     resubmit_after: tuple[int, ...] = ()
     """The HTTP statuses after which the vendor allows repeating a submission."""
     polls = False
