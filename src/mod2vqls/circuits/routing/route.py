@@ -16,6 +16,7 @@ _WORK_A_SQUARED_ONE = 40_000
 _KNEES = 6.0, 12.0, 4.0, 30.0
 """A low knee suits a dense matrix, and a high one a sparse."""
 _NARROW, _WIDEST = 6, 256
+_MANY_ONES = 400
 _MOST_ATTEMPTS = 16
 _FINALISTS = 3
 _PULL = 0.5
@@ -60,15 +61,17 @@ def route(A: Bits, chip: Chip, bricks: float = 0) -> Route | None:
     rng, pull = np.random.default_rng(0), _PULL if bricks else 0.0
     budget = min(_MOST_WORK, _WORK_A_SQUARED_ONE * int(A.sum()) ** 2)
     placing, spent, found = budget // 30, 0, list[_Found]()
+    # One attempt is always made, so a block that would overrun the budget gets the narrowest.
+    narrow = max(1, min(_NARROW, _NARROW * _MANY_ONES // (1 + int(A.sum()))))
     while not found or (spent < budget // 2 and len(found) < _MOST_ATTEMPTS):
         place = place_bits(A, chip, pull, placing, rng)
         attempt = Attempt(place, _KNEES[len(found) % len(_KNEES)], pull)
-        found.append(_search(A, chip, attempt, bricks, _NARROW, rng))
+        found.append(_search(A, chip, attempt, bricks, narrow, rng))
         spent += placing + found[-1].work
     finalists = sorted(found, key=lambda one: one.price)[:_FINALISTS]
     for finalist in finalists:
-        width = min(_WIDEST, _NARROW * (budget - spent) // (len(finalists) * finalist.work))
-        if width > _NARROW:
+        width = min(_WIDEST, narrow * (budget - spent) // (len(finalists) * finalist.work))
+        if width > narrow:
             found.append(_search(A, chip, finalist.attempt, bricks, width, rng))
     best = min(found, key=lambda one: one.price).route
     if best is not None and not best.computes(A):

@@ -26,7 +26,6 @@ _PATIENCE = 3
 _BOOST = 6.0
 """After so many levels without a new low, one column is made to count so much more. Some move
 always shrinks a given column, so the search gets on."""
-_RATE = 1.0
 _MOST_IN_SIGHT = 40_000
 """Columns are left without weight while the cubes of the others' sizes add up to this."""
 _WORK_A_LEVEL = 20_000
@@ -50,7 +49,10 @@ class Undoing(NamedTuple):
 def undo(
     A: Bits, chip: Chip, attempt: Attempt, width: int, rng: np.random.Generator
 ) -> Undoing | None:
-    """Search with `width` states a level. None if the beam dies out."""
+    """Search with `width` states a level.
+
+    None if the beam dies out, or takes more gates than to swap each input across the chip and back.
+    """
     beam = start_beam(A, len(chip.names), attempt.place, width)
     gauge = make_gauge(len(chip.names), attempt.knee, 32 * width * int(A.sum()), rng)
     weights = np.zeros(A.shape[1])
@@ -60,9 +62,9 @@ def undo(
     for level in itertools.count():
         ring = level % LEVELS
         trail.append(entries := beam.entries[ring, : beam.counts[ring]].copy())
+        if not beam.counts.any() or level > 6 * len(weights) * len(chip.names):
+            return None
         if not len(entries):
-            if not beam.counts.any():
-                return None
             continue
         make_states(beam, chip.tail, chip.head, level)
         outlook, totals = _survey(beam, ring, weights, gauge, chip)
@@ -81,7 +83,7 @@ def undo(
             beam.counts[np.arange(LEVELS) != ring], beam.seen["key"] = 0, 0
             outlook, totals = _survey(beam, ring, weights, gauge, chip)
             low, low_at = totals.min(), level
-        rate = _RATE * slope(outlook.potentials[best, weights > 0], attempt.knee)
+        rate = slope(outlook.potentials[best, weights > 0], attempt.knee)
         offer_moves(beam, outlook, totals, chip, level, rate, attempt.pull)
         beam.counts[ring] = 0
     best = int(np.where(outlook.potentials.any(axis=1), np.inf, entries["surcharge"]).argmin())
