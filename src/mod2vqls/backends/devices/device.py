@@ -36,7 +36,7 @@ class Device:
     def __init__(self, service: Service, patience: Patience) -> None:
         self.traits = service.traits
         self._service, self._courier = service, Courier(service, patience)
-        self._compiler = Compiler(service)
+        self._compile = Compiler(service).compile
 
     def check(self, circuit: Circuit, shots: int) -> None:
         clifford = getattr(circuit, "clifford", not isinstance(circuit, Trial))
@@ -52,10 +52,10 @@ class Device:
         check_memory(shots * (4 * circuit.bits + _BYTES_A_SHOT), what, "ask for fewer shots")
 
     def size(self, circuit: Circuit) -> Size:
-        return self._compiler.compile(circuit).size
+        return self._compile(circuit).size
 
     def as_sent(self, circuit: Circuit) -> _Sent:
-        compiled = self._compiler.compile(circuit)
+        compiled = self._compile(circuit)
         return _Sent(compiled.circuit, circuit.for_device().values[compiled.kept])
 
     def run(
@@ -84,7 +84,7 @@ class Device:
         if not forms[0].circuit.num_clbits:
             block = np.zeros((circuits[0].bits, word_count(shots)), np.uint64)
             return [Readout(block, shots, 0, 0)] * len(forms)
-        compiled = self._compiler.compile(circuits[0])
+        compiled = self._compile(circuits[0])
         points = [form.values[compiled.kept] for form in forms]
         submit = partial(self._service.submit, compiled.circuit, points, shots, seed)
         read = self._reader(circuits[0], forms[0], len(forms), seed)
@@ -93,7 +93,7 @@ class Device:
     def _reader(
         self, like: Circuit, form: DeviceForm, count: int | None, seed: int
     ) -> Callable[[Any], list[Readout]]:
-        _, compiled, size, _ = self._compiler.compile(like)
+        _, compiled, size, _ = self._compile(like)
 
         def read(job: Any) -> list[Readout]:
             replies = self._service.collect(job, compiled)

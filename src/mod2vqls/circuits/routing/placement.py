@@ -57,7 +57,8 @@ def place_bits(A: Bits, chip: Chip, pull: float, work: int, rng: np.random.Gener
         weights,
         place,
         bit,
-        *np.zeros((2, len(groups))),
+        np.zeros(len(groups)),
+        np.zeros(len(groups)),
         np.zeros(size, np.int64),
         np.zeros(size),
     )
@@ -98,7 +99,7 @@ def _anneal(layout: _Layout, chip: Chip, steps: int, counter: Words) -> None:
             layout.tried[group] = now
             change += layout.weights[group] * (now - before)
         heat = _HOT + (_COLD - _HOT) * step / steps
-        if change < -heat * math.log((1 + draw_below(counter, np.int64(2**30))) / 2**30):
+        if change < -heat * math.log((1 + draw_below(counter, int(np.int64(2**30)))) / 2**30):
             bit[here], bit[there] = other, one
             for group in range(len(layout.spreads)):
                 layout.spreads[group] = layout.tried[group]

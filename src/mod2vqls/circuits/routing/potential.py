@@ -67,12 +67,13 @@ def slope(potentials: Floats, knee: float) -> float:
 @in_place
 def look_out(states: Bits, weights: Floats, gauge: Gauge, chip: Chip, outlook: Outlook) -> None:
     """Add to an outlook of zeros. `states` is [state, input, qubit]."""
-    column, codes, reach, none = gauge.column, gauge.codes, chip.reach, np.int64(-1)
+    # A plain literal would have Numba compile the helpers once more for it.
+    column, codes, reach, none = gauge.column, gauge.codes, chip.reach, int(np.int64(-1))
     gauge.work[0] += states.size + 4 * len(states) * len(chip.head)
     for state in range(len(states)):
         changes = outlook.changes[state]
         for j in range(len(weights)):
-            holds, weight, count, key = states[state, j], weights[j], np.int64(0), np.uint64(0)
+            holds, weight, count, key = states[state, j], weights[j], int(np.int64(0)), np.uint64(0)
             for qubit in range(len(holds)):
                 column[count] = qubit
                 count += holds[qubit]
@@ -107,7 +108,7 @@ def _potential(
     memo = gauge.memo[key & np.uint64(len(gauge.memo) - 1)]
     gauge.work[0] += _LOOK_UP
     if memo.key != key:
-        size = np.int64(0)
+        size = int(np.int64(0))
         for k in range(count):
             gauge.qubits[size] = gauge.column[k]
             size += gauge.column[k] != less
