@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import os
 import pickle
 import secrets
@@ -9,15 +10,26 @@ import signal
 import sys
 import tempfile
 import threading
+import time
 import warnings
 import weakref
-from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import FIRST_COMPLETED, Executor, Future, ProcessPoolExecutor, wait
+from collections.abc import Callable, Generator, Iterable, Iterator
+from concurrent.futures import (
+    FIRST_COMPLETED,
+    BrokenExecutor,
+    CancelledError,
+    Executor,
+    Future,
+    ProcessPoolExecutor,
+    wait,
+)
+from contextlib import contextmanager
 from itertools import islice
 from multiprocessing import get_context, parent_process
 from pathlib import Path
 from typing import Any, Generic, TypeAlias, TypeVar
 
+from mod2vqls.errors import BackendError, InputError
 from mod2vqls.support.machine import allowed_threads
 
 _Shared = TypeVar("_Shared")
@@ -28,6 +40,7 @@ AnyExecutor: TypeAlias = Any
 """A `concurrent.futures.Executor`, a `distributed.Client`, or None for this process."""
 
 _KEPT_PER_WORKER = 4
+_RECOUNT_SECONDS = 2.0
 _kept: dict[str, Any] = {}
 
 
@@ -54,9 +67,10 @@ class Workers(Generic[_Shared]):
         self._token = secrets.token_hex(16)
         self._client = executor if hasattr(executor, "get_executor") else None
         self._parcel: Any = ()
+        self._slots, self._recount = 1, -math.inf
         if self._client is not None:
-            self._executor = executor.get_executor(pure=False)
-            with warnings.catch_warnings():
+            with warnings.catch_warnings(), self._reporting_failures():
+                self._executor = executor.get_executor(pure=False)
                 warnings.filterwarnings("ignore", "Sending large graph")
                 self._parcel = executor.submit(pickle.loads, pickle.dumps((shared,)), pure=False)
         elif isinstance(executor, ProcessPoolExecutor):
@@ -67,11 +81,12 @@ class Workers(Generic[_Shared]):
 
     def run(
         self, function: Callable[[_Shared, _Task], _Value], tasks: Iterable[_Task]
-    ) -> Iterator[tuple[_Task, _Value]]:
+    ) -> Generator[tuple[_Task, _Value], None, None]:
         """Yield each task with its value as it finishes.
 
-        `tasks` is read only a little ahead, so it may be endless. Closing the iterator cancels
-        what has not started.
+        `tasks` is read only a little ahead, so it may be endless, and is asked again after each
+        value, so it may grow. Closing the iterator cancels what has not started. If a worker or
+        its task fails, it raises `BackendError`.
         """
         if self._executor is None:
             yield from ((task, function(self._shared, task)) for task in tasks)
@@ -79,9 +94,9 @@ class Workers(Generic[_Shared]):
         waiting = iter(tasks)
         running: dict[Future[Any], _Task] = {}
         carrying: set[Future[Any]] = set()
-        slots = self.slots()
         try:
             while True:
+                slots = self.slots()
                 for task in islice(waiting, 2 * slots - len(running)):
                     running[self._submit(function, task, self._parcel)] = task
                 if not running:
@@ -89,7 +104,9 @@ class Workers(Generic[_Shared]):
                 for future in wait(running, return_when=FIRST_COMPLETED).done:
                     task = running.pop(future)
                     carrying.discard(future)
-                    if reply := future.result():
+                    with self._reporting_failures():
+                        reply = future.result()
+                    if reply:
                         yield task, reply[0]
                     elif len(carrying) < slots:
                         carrying.add(again := self._submit(function, task, (self._shared,)))
@@ -101,14 +118,43 @@ class Workers(Generic[_Shared]):
                 future.cancel()
 
     def _submit(self, function: Any, task: Any, parcel: Any) -> Future[Any]:
-        future: Future[Any] = self._executor.submit(_call, function, self._token, task, parcel)
+        with self._reporting_failures():
+            future: Future[Any] = self._executor.submit(_call, function, self._token, task, parcel)
         return future
 
     def slots(self) -> int:
         """How many tasks can run at once."""
-        if self._client is not None:
-            return max(1, sum(self._client.nthreads().values()))
-        return cores_for(self._executor)
+        if self._client is None:
+            return cores_for(self._executor)
+        if time.monotonic() > self._recount:  # A cluster may grow.
+            with self._reporting_failures():
+                self._slots = max(1, sum(self._client.nthreads().values()))
+            self._recount = time.monotonic() + _RECOUNT_SECONDS
+        return self._slots
+
+    @contextmanager
+    def _reporting_failures(self) -> Iterator[None]:
+        """Each kind of executor has errors of its own. The library's pass as they are."""
+        try:
+            yield
+        except (BackendError, InputError):
+            raise
+        except Exception as error:
+            raise BackendError(self._cause(error)) from error
+
+    def _cause(self, error: Exception) -> str:
+        kind = type(error).__name__
+        if isinstance(error, BrokenExecutor):
+            return "a worker process died: it was killed, or ran out of memory; run it again"
+        if kind == "KilledWorker":  # Dask gives a dead worker's task to a few others first.
+            return (
+                "a Dask worker died at each try of one task: it was killed, or ran out of memory; "
+                "see the workers' logs, and run it again"
+            )
+        lost = isinstance(error, CancelledError) or kind == "CommClosedError"
+        if self._client is not None and (lost or self._client.status != "running"):
+            return "the Dask scheduler went away or cancelled the work; run it again"
+        return f"a worker failed ({kind}{f': {error}' if str(error) else ''})"
 
 
 def _call(function: Any, token: str, task: Any, parcel: str | tuple[Any, ...]) -> tuple[Any, ...]:

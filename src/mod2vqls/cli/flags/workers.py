@@ -2,11 +2,10 @@
 
 import argparse
 from collections.abc import Callable, Iterator
-from concurrent.futures import BrokenExecutor, CancelledError
 from contextlib import contextmanager
 from typing import Any
 
-from mod2vqls.errors import BackendError, InputError
+from mod2vqls.errors import InputError
 from mod2vqls.support.importing.extras import require
 
 _CONNECT_SECONDS = 10
@@ -33,7 +32,7 @@ def open_executor(
             client = distributed.Client(args.scheduler, timeout=_CONNECT_SECONDS)
         except (OSError, ValueError) as error:
             raise InputError(f"no Dask scheduler answers at {args.scheduler}: {error}") from error
-        with client, _reporting_losses(distributed, client):
+        with client:
             yield client
     elif args.workers is None:
         yield None
@@ -44,27 +43,5 @@ def open_executor(
         pool = local_processes(args.workers, preload)
         try:
             yield pool
-        except BrokenExecutor as error:
-            raise BackendError("a worker process died; run the command again") from error
         finally:
             pool.shutdown(cancel_futures=True)
-
-
-@contextmanager
-def _reporting_losses(distributed: Any, client: Any) -> Iterator[None]:
-    """Dask gives a dead worker's task to others, and gives up once it has outlived a few."""
-    try:
-        yield
-    except distributed.KilledWorker as error:
-        raise BackendError(
-            "a Dask worker died at each try of one task: it was killed, or ran out of memory; "
-            "see the workers' logs, and run the command again"
-        ) from error
-    except Exception as error:
-        lost = CancelledError, distributed.comm.CommClosedError
-        if isinstance(error, BackendError | InputError) or not (
-            isinstance(error, lost) or client.status != "running"
-        ):
-            raise
-        message = "the Dask scheduler went away or cancelled the work; run the command again"
-        raise BackendError(message) from error
