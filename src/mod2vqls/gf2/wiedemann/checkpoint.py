@@ -1,10 +1,9 @@
 """Block Wiedemann's saved state.
 
-Version 1 is a line with the format's name and version, a line with the SHA-256 of the rest, and a
-NumPy .npz archive: `system` (a digest), `seed`, `products`, and each round's arrays under its key.
+Version 1 is a sealed file (see `support/sealed.py`) of a NumPy .npz archive: `system` (a digest),
+`seed`, `products`, and each round's arrays under its key.
 """
 
-import hashlib
 import io
 import os
 import time
@@ -13,10 +12,9 @@ from typing import Any
 
 import numpy as np
 
-from mod2vqls.support.files import atomic_write
+from mod2vqls.support.sealed import Sealed
 
-_NAME = b"mod2vqls wiedemann checkpoint"
-_VERSION = 1
+_FORMAT = Sealed(b"mod2vqls wiedemann checkpoint", 1, "block Wiedemann checkpoint")
 _MOST_TIME_SAVING = 0.05
 
 
@@ -36,8 +34,8 @@ class Checkpoint:
         self.arrays: dict[str, Any] = {}
         self._path = None if path is None else Path(path)
         self._system, self._seconds, self._due = system, seconds, 0.0
-        if self._path is not None and self._path.exists() and self._path.stat().st_size:
-            self._load(self._path)
+        if self._path is not None and (body := _FORMAT.read(self._path)) is not None:
+            self._load(self._path, body)
         else:
             self.save(now=True)
 
@@ -52,26 +50,11 @@ class Checkpoint:
             "products": self.products,
         }
         np.savez(archive, **(header | self.arrays))
-        body = archive.getbuffer()
-        with atomic_write(self._path) as stream:
-            checksum = hashlib.sha256(body).hexdigest().encode()
-            stream.write(b"%s %d\n%s\n" % (_NAME, _VERSION, checksum))
-            stream.write(body)
+        _FORMAT.write(self._path, archive.getbuffer())
         pause = max(self._seconds, (time.monotonic() - began) / _MOST_TIME_SAVING)
         self._due = began + (pause if self._seconds else 0)
 
-    def _load(self, path: Path) -> None:
-        with path.open("rb") as stream:
-            name, _, version = stream.readline(100).strip().rpartition(b" ")
-            if name != _NAME or not version.isdigit():
-                raise CheckpointError(f"{path} is not a block Wiedemann checkpoint, or is damaged")
-            if int(version) != _VERSION:
-                raise CheckpointError(
-                    f"checkpoint {path} has version {int(version)}; upgrade mod2vqls to read it"
-                )
-            checksum, body = stream.readline(100).strip(), stream.read()
-        if hashlib.sha256(body).hexdigest().encode() != checksum:
-            raise CheckpointError(f"checkpoint {path} is damaged; remove it to start again")
+    def _load(self, path: Path, body: bytes) -> None:
         with np.load(io.BytesIO(body), allow_pickle=False) as archive:
             self.arrays = dict(archive)
         if str(self.arrays.pop("system")) != self._system:
