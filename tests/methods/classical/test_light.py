@@ -17,9 +17,17 @@ from reference import proves_inconsistent, rank, times
 from scipy.optimize import LinearConstraint, milp
 
 import mod2vqls as mv
-from mod2vqls.gf2.light import symmetry
+from mod2vqls.gf2.structure import symmetry
 from mod2vqls.inputs.matrices import matrix_of
-from mod2vqls.methods.classical.light import bounds, distance, lightest, passes, provers, schedule
+from mod2vqls.methods.classical.light import (
+    bounds,
+    code,
+    lightest,
+    passes,
+    provers,
+    schedule,
+    word_provers,
+)
 
 PROVERS = [None, provers.ClusterProof, provers.CombinationProof]
 
@@ -58,7 +66,7 @@ def only(prover):
     """That prover alone, with no finder's help, in tasks of a few nodes."""
     steps = schedule.steps
 
-    def alone(held, finders, all_provers, budget):
+    def alone(held, finders, all_provers, budget, goal=None):
         chosen = [each for each in all_provers if isinstance(each, prover)]
         return steps(held, [], chosen, budget)
 
@@ -68,8 +76,9 @@ def only(prover):
             patch.setattr(lightest, "_at_a_glance", lambda *_: None)
             patch.setattr(passes, "_FIRST_NODES", 2)
             patch.setattr(passes, "_LOCAL_NODES", 4)
-            patch.setattr(distance, "_SYMMETRY_FROM", 1e7)
-            patch.setattr(distance, "_GLANCE_EFFORT", 0)
+            patch.setattr(word_provers, "_REFINED_FROM", 1e7)
+            patch.setattr(code, "is_graph", lambda _: False)
+            patch.setattr(code, "_GLANCE_EFFORT", 0)
             patch.setattr(provers.ClusterProof, "cost", lambda _: 2e7)
             patch.setenv("OMP_NUM_THREADS", "1")
         yield
@@ -195,12 +204,12 @@ def test_barred_and_required_columns():
     assert "barred" in barred.notes[0]
 
 
-@pytest.mark.parametrize("code", [(72, 12, 6), (90, 8, 10), (144, 12, 12)])
-def test_published_distances_of_shuffled_bicycle_codes(code):
-    order = np.random.default_rng(0).permutation(code[0])
-    Hx, Hz = (H[:, order] for H in bicycle(*code))
+@pytest.mark.parametrize("known", [(72, 12, 6), (90, 8, 10), (144, 12, 12)])
+def test_published_distances_of_shuffled_bicycle_codes(known):
+    order = np.random.default_rng(0).permutation(known[0])
+    Hx, Hz = (H[:, order] for H in bicycle(*known))
     found = mv.distance(Hx, dual=Hz, seconds=None)
-    assert (found.weight, found.lower_bound) == (code[2], code[2])
+    assert (found.weight, found.lower_bound) == (known[2], known[2])
     assert not times(Hx, found.x).any() and rank(np.vstack([Hz, found.x])) > rank(Hz)
 
 
@@ -221,7 +230,8 @@ def test_published_distances_of_real_files(data):
 
 @pytest.mark.parametrize("form_fits", [True, False])
 def test_a_circuit_s_distance_agrees_with_stim(form_fits, monkeypatch):
-    monkeypatch.setattr(distance, "form_fits", lambda *_: form_fits)
+    monkeypatch.setattr(code, "form_fits", lambda *_: form_fits)
+    monkeypatch.setattr(code, "is_graph", lambda _: False)
     circuit = stim.Circuit.generated(
         "surface_code:rotated_memory_x", distance=3, rounds=3, after_clifford_depolarization=0.01
     )
@@ -237,8 +247,8 @@ def test_symmetry_survives_shuffling_and_needs_the_caller_s_word():
     def keeps(mapping):
         return rows == {frozenset(mapping[list(row)].tolist()) for row in rows}
 
-    assert len(set(symmetry.orbits(H, keeps, 2e8))) <= 2
-    assert len(set(symmetry.orbits(H, lambda _: False, 2e8))) == 288
+    assert len(set(symmetry.orbits(symmetry.generators(H, keeps, 2e8), 288))) <= 2
+    assert not symmetry.generators(H, lambda _: False, 2e7)
 
 
 def test_planted_vectors_are_found():
@@ -292,7 +302,7 @@ def test_ctrl_c_and_the_clock_leave_both_bounds(question):
 
 def test_a_lost_task_proves_nothing(monkeypatch):
     monkeypatch.setattr(passes, "_LOCAL_NODES", 10_000)
-    monkeypatch.setattr(passes, "_REMOTE_NODES", 50_000)
+    monkeypatch.setattr(passes, "_REMOTE_NODES", 20_000)
     Hx, Hz = bicycle(144, 12, 12)
 
     class Losing(ThreadPoolExecutor):

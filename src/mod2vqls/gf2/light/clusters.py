@@ -20,30 +20,16 @@ from mod2vqls.support.types import Bits, Floats, Indices, Words
 class _Graph(NamedTuple):
     starts: Any
     columns: Any
-    """Each check's columns, and then the roots as one more list."""
+    """Each check's."""
     column_starts: Any
     checks: Any
     weights: Floats
-    tags: Words
-    explored: Any
-    """For each root, whether it is searched or only banned."""
 
 
 class Clusters:
-    """With `roots` it looks in the kernel, for a vector that holds one of them, and has a tag if
-    there are `tags`. Otherwise it looks for solutions. No weight is negative.
-    """
+    """Looks for solutions, where b is not zero and no weight is negative."""
 
-    def __init__(
-        self,
-        matrix: Sparse,
-        b: Bits,
-        weights: Floats,
-        *,
-        roots: Indices | None = None,
-        explored: Any = None,
-        tags: Words | None = None,
-    ) -> None:
+    def __init__(self, matrix: Sparse, b: Bits, weights: Floats) -> None:
         by_column = matrix.transposed()
         # A column's weight is shared among its checks, so clearing a check costs at least a share.
         shares = weights / by_column.row_weights.clip(1)
@@ -52,15 +38,13 @@ class Clusters:
         self._b = b
         self.first_bound = float(self._shares[b == 1].sum())
         light_first = matrix.indices[np.lexsort((shares[matrix.indices], matrix.row_of_each()))]
-        roots = np.empty(0, np.int64) if roots is None else roots
+        self.node_effort = 8 + 3 * matrix.nonzeros / max(1, matrix.cols)
         self._graph = _Graph(
-            np.append(matrix.indptr, matrix.nonzeros + len(roots)).astype(np.uint64),
-            np.append(light_first, roots).astype(np.uint32),
+            matrix.indptr.astype(np.uint64),
+            light_first.astype(np.uint32),
             by_column.indptr.astype(np.uint64),
             by_column.indices.astype(np.uint32),
             weights,
-            np.zeros((matrix.cols, 0), np.uint64) if tags is None else tags,
-            np.ones(len(roots), np.bool_) if explored is None else explored,
         )
 
     def search(self, task: Task) -> Outcome:
@@ -109,9 +93,9 @@ def _grow(
     `changes` holds what toggling each check adds to the bound, `banned` the level that banned a
     column, from 1, and `sums` each level's weight so far and its bound on the rest.
     """
-    starts, columns, column_starts, checks, weights, tags, explored = graph
-    rooted, hit, nodes, level, replayed = len(explored) > 0, False, 0, 0, 0
-    check = len(starts) - 2 if rooted else _branching_check(graph, violated, banned, careful > 0)
+    starts, columns, column_starts, checks, weights = graph
+    hit, nodes, level, replayed = False, 0, 0, 0
+    check = _branching_check(graph, violated, banned, careful > 0)
     at, stop = starts[check], starts[check + 1]
     levels[0, _START], levels[0, _STOP] = at, stop
     while True:
@@ -139,8 +123,7 @@ def _grow(
             rest += changes[checks[entry]]
         # A node of the path is entered even if a lower limit now rules it out.
         on_path = replayed < len(path)
-        skipped = rooted and not level and not explored[at - levels[0, _START]]
-        if not on_path and (weight + rest > limit or skipped):
+        if not on_path and weight + rest > limit:
             at += ONE
             continue
         levels[level, _AT], levels[level, _CHOSEN] = at, j
@@ -152,7 +135,7 @@ def _grow(
         sums[level, 0], sums[level, 1] = weight, rest
         at, stop = (starts[check], starts[check + 1]) if check >= 0 else (at, at)
         levels[level, _START], levels[level, _STOP] = at, stop
-        if check < 0 and _is_wanted(tags, levels, level):
+        if check < 0:
             for column in range(len(found)):
                 found[column] = 0
             for above in range(level):
@@ -188,14 +171,3 @@ def _branching_check(graph: _Graph, violated: Words, banned: Any, careful: bool)
                 return chosen
             word &= word - ONE
     return chosen
-
-
-@inlined
-def _is_wanted(tags: Words, levels: Any, depth: int) -> bool:
-    for w in range(tags.shape[1]):
-        total = np.uint64(0)
-        for level in range(depth):
-            total ^= tags[levels[level, _CHOSEN], w]
-        if total:
-            return True
-    return not tags.shape[1]

@@ -4,6 +4,7 @@ import numpy as np
 
 from mod2vqls.gf2.light.form import Form, counts, free_others, weigh
 from mod2vqls.gf2.light.trees import Branch, Outcome, Task
+from mod2vqls.support.digest import digest
 from mod2vqls.support.jit import in_place
 from mod2vqls.support.types import Floats, Indices, Words
 
@@ -32,6 +33,9 @@ class Combinations:
             order = np.argsort(weights[form.free], kind="stable")
             self.forms.append(Form(form.rows[[*order, -1]], form.free[order], form.bound.copy()))
             self.own_weights.append(np.sort(weights[own]))
+
+    def digest(self) -> str:
+        return digest(*(form.free for form in self.forms))
 
     def search(self, task: Task) -> Outcome:
         """The tree's shape is the number of a form, and of the ones."""

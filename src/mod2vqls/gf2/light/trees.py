@@ -50,3 +50,27 @@ class Tree(Protocol):
 def search(tree: Tree, task: Task) -> Outcome:
     """What a worker runs."""
     return tree.search(task)
+
+
+class Row(NamedTuple):
+    """The numbers below `length` as the leaves of a binary tree, for a search that is a loop."""
+
+    length: int
+
+    @property
+    def _depth(self) -> int:
+        return max(1, self.length.bit_length())
+
+    def span(self, branch: Branch) -> range:
+        path, fixed = branch
+        start = sum(choice << (self._depth - 1 - level) for level, choice in enumerate(path))
+        if path[fixed] > 1:
+            return range(0)
+        free = self._depth - fixed
+        return range(start, min(self.length, (start >> free) + 1 << free))
+
+    def rest(self, branch: Branch, number: int) -> Branch | None:
+        """What is left of the branch from that number on."""
+        if number >= self.span(branch).stop:
+            return None
+        return Branch(tuple(map(int, f"{number:0{self._depth}b}")), branch.fixed)

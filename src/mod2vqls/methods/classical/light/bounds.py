@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from typing import Protocol
 
 import numpy as np
 
@@ -11,6 +12,15 @@ from mod2vqls.support.types import Bits, Floats
 _ROUNDING = 1e-12
 """Real weights that differ by less than this share count as equal."""
 _MOST_STEPS = 1e9
+
+
+class Keeper(Protocol):
+    """What a finder sees of the bounds."""
+
+    @property
+    def limit(self) -> float: ...
+
+    def offer(self, x: Bits | None) -> bool: ...
 
 
 class Bounds:

@@ -8,7 +8,7 @@ import math
 import time
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from typing import Any, TypeVar
 
 import numpy as np
@@ -38,6 +38,8 @@ class Budget:
         self.streams = _REPLAYED_STREAMS if seconds is None else self.threads
         """Independent searches side by side. Their number must not change a replayed answer."""
         self.pool = ThreadPoolExecutor(self.threads) if self.threads > 1 else None
+        self.at_end = ExitStack()
+        """Closed when the search ends."""
         self.interrupted = False
         self._seconds, self._began, self._working_from = (
             seconds,
@@ -81,7 +83,7 @@ class Budget:
     def running(self) -> Iterator[None]:
         """Ctrl-C ends the block, and leaves what it found."""
         try:
-            with plain_interrupts():
+            with plain_interrupts(), self.at_end:
                 yield
         except KeyboardInterrupt:
             self.interrupted = True

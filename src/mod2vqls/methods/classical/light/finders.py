@@ -1,23 +1,24 @@
-"""Three ways to find light vectors. Each starts with a short step, and then uses all cores."""
+"""Ways to find light vectors. Each starts with a short step, and then uses all cores."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from functools import cached_property, partial
+from itertools import cycle, repeat
 
 import numpy as np
 
 from mod2vqls.gf2.bits import pack, unpack
-from mod2vqls.gf2.decoding.batch import Effort, empty_batch
-from mod2vqls.gf2.decoding.graph import Model
+from mod2vqls.gf2.decoding.batch import Batch, Effort, empty_batch
+from mod2vqls.gf2.decoding.graph import Model, Priors
 from mod2vqls.gf2.decoding.relay import relay
 from mod2vqls.gf2.decoding.splice import scratch_for, splice
 from mod2vqls.gf2.light.annealing import Landscape, Population
-from mod2vqls.gf2.light.form import Form
+from mod2vqls.gf2.light.form import Form, solutions_of
 from mod2vqls.gf2.light.stern import Walk
-from mod2vqls.gf2.matrix import Matrix, Sparse
-from mod2vqls.methods.classical.light.bounds import Bounds
+from mod2vqls.gf2.matrix import Dense, Matrix, Sparse
+from mod2vqls.methods.classical.light.bounds import Bounds, Keeper
 from mod2vqls.methods.classical.light.budget import Budget
-from mod2vqls.support.types import Bits, Floats
+from mod2vqls.support.types import Bits, Floats, Indices, Words
 
 _FIRST_STEP = 1e5
 _SHARED_FROM = 1e6
@@ -43,7 +44,7 @@ class InformationSets:
         self,
         form: Form,
         weights: Floats,
-        bounds: Bounds,
+        bounds: Keeper,
         budget: Budget,
         *,
         lift: Callable[[Bits], Bits] = np.asarray,
@@ -65,40 +66,117 @@ class InformationSets:
         return sum(effort for _, effort in outcomes)
 
 
+class _Lanes:
+    """The decoder, on a different course in each lane."""
+
+    def __init__(self, matrix: Sparse, budget: Budget) -> None:
+        self.model, self._budget = Model(matrix, budget.new_seed()), budget
+        self.iteration = 200 + 3 * matrix.nonzeros + 4 * matrix.cols
+        """The effort of one."""
+
+    def decode(
+        self, jobs: list[tuple[Priors, Words]], legs: int, *, with_beliefs: bool = False
+    ) -> tuple[list[Batch], float]:
+        """For each job of priors and syndromes, side by side, its batch; and the effort."""
+        effort, runs = Effort(legs, legs, legs, legs, doubt=0, steps=30), []
+        batches = [
+            empty_batch(syndromes, self.model.nodes, with_beliefs=with_beliefs)
+            for _, syndromes in jobs
+        ]
+        for (priors, _), batch in zip(jobs, batches, strict=True):
+            batch.offsets[:] = self._budget.rng.integers(1 << 15, size=_LANES)
+            runs.append(relay(self.model.graph, priors, batch, np.arange(_LANES), effort, _LANES))
+        return batches, float(sum(self._budget.map(max, runs)) * self.iteration)
+
+
 class Beliefs:
-    """The decoder, on a different course in each lane, with all its answers spliced together."""
+    """The decoder on one syndrome, with all its answers spliced together."""
 
     def __init__(
-        self, matrix: Sparse, b: Bits, weights: Floats, bounds: Bounds, budget: Budget
+        self, matrix: Sparse, b: Bits, weights: Floats, bounds: Keeper, budget: Budget
     ) -> None:
-        self._model = Model(matrix, budget.new_seed())
-        self._priors = self._model.priors(weights[None])
+        self._lanes = _Lanes(matrix, budget)
+        self._priors = self._lanes.model.priors(weights[None])
         self._syndromes = np.tile(pack(b), (_LANES, 1))
         self._bounds, self._budget = bounds, budget
-        self._iteration = 200 + 3 * matrix.nonzeros + 4 * matrix.cols
         self._legs, self._best = 2, np.zeros((0, 0), np.uint64)
 
     def work(self) -> float:
-        model, priors, budget = self._model, self._priors, self._budget
-        effort = Effort(self._legs, self._legs, self._legs, self._legs, doubt=0, steps=30)
-        streams = budget.streams if self._legs > 4 else 1
-        batches = [empty_batch(self._syndromes, model.nodes) for _ in range(streams)]
-        for batch in batches:
-            batch.offsets[:] = budget.rng.integers(1 << 15, size=_LANES)
-        runs = [
-            relay(model.graph, priors, each, np.arange(_LANES), effort, _LANES) for each in batches
-        ]
-        iterations = sum(budget.map(max, runs))
+        lanes, priors, graph = self._lanes, self._priors, self._lanes.model.graph
+        streams = self._budget.streams if self._legs > 4 else 1
+        batches, effort = lanes.decode([(priors, self._syndromes)] * streams, self._legs)
         found = np.vstack([*self._best, *(batch.answers[batch.solved] for batch in batches)])
         if len(found):
-            scratch, self._best = scratch_for(model.graph), found[:1]
+            scratch, self._best = scratch_for(graph), found[:1]
             for other in found[1:]:
-                splice(model.graph, priors.weights[0], found[0], other, scratch)
-            x = np.zeros(model.cols, np.uint8)
-            x[priors.columns[0]] = unpack(found[0], model.nodes)
+                splice(graph, priors.weights[0], found[0], other, scratch)
+            x = np.zeros(lanes.model.cols, np.uint8)
+            x[priors.columns[0]] = unpack(found[0], lanes.model.nodes)
             self._bounds.offer(x)
-        self._legs = int(np.clip(_LONGEST_STEP / self._iteration / 10, 3, 2 * self._legs))
-        return float(iterations * self._iteration)
+        self._legs = int(np.clip(_LONGEST_STEP / lanes.iteration / 10, 3, 2 * self._legs))
+        return effort
+
+
+class TaggedBeliefs:
+    """Words of a code: the decoder is given one more check, a tag, which alone is violated."""
+
+    _STEPS_A_TAG = 3
+
+    def __init__(self, checks: Sparse, tags: Matrix, bounds: Keeper, budget: Budget) -> None:
+        self._by_column, self._tags = checks.transposed(), tags
+        self._bounds, self._budget = bounds, budget
+        self._finders = self._in_turn()
+
+    def _in_turn(self) -> Iterator[Beliefs]:
+        rows, cols = self._by_column.cols, self._by_column.rows
+        b = (np.arange(rows + 1) == rows).view(np.uint8)
+        for tag in cycle(self._budget.rng.permutation(self._tags.rows).tolist()):
+            matrix = self._by_column.with_column(unpack(self._tags.packed_row(tag), cols))
+            finder = Beliefs(matrix.transposed(), b, np.ones(cols), self._bounds, self._budget)
+            yield from repeat(finder, self._STEPS_A_TAG)
+
+    def work(self) -> float:
+        return next(self._finders).work() + 1e6 + 100 * self._by_column.nonzeros
+
+
+class GuidedSets:
+    """Words of a code: each lane requires one column and decodes that column's checks. That seldom
+    solves them, but its beliefs choose an information set that avoids the light words nearby.
+    """
+
+    _JITTER = 0.1
+
+    def __init__(self, checks: Sparse, tags: Matrix | None, bounds: Keeper, budget: Budget) -> None:
+        self._lanes, self._by_column = _Lanes(checks, budget), checks.transposed()
+        self._checks, self._tags = Dense(checks.packed(), checks.cols), tags
+        self._bounds, self._budget = bounds, budget
+        self._orders: list[Indices] = []
+
+    def work(self) -> float:
+        (rows, cols), budget = (self._checks.rows, self._checks.cols), self._budget
+        effort = 0.0 if self._orders else self._decode()
+        if form := solutions_of(self._checks, np.zeros(rows, np.uint8), self._orders.pop()):
+            form = form if self._tags is None else form.tagged(self._tags)
+            walk = Walk(form, np.ones(cols), budget.new_seed(), nonzero=True)
+            found, spent = walk.advance(self._bounds.limit, _FIRST_STEP)
+            self._bounds.offer(found)
+            effort += spent
+        return effort + 3e5 + rows * cols * (2 + rows / 1000)
+
+    def _decode(self) -> float:
+        rng, cols = self._budget.rng, self._checks.cols
+        anchors, lanes = rng.integers(cols, size=_LANES), np.arange(_LANES)
+        weights = 1 + self._JITTER * rng.random((_LANES, cols))
+        weights[lanes, anchors] = cols
+        priors, syndromes = (
+            self._lanes.model.priors(weights),
+            self._by_column.take(anchors).packed(),
+        )
+        (batch,), effort = self._lanes.decode([(priors, syndromes)], 1, with_beliefs=True)
+        beliefs = np.full((_LANES, cols), np.inf)
+        beliefs[lanes[:, None], priors.columns] = batch.beliefs
+        self._orders = list(np.argsort(beliefs, kind="stable"))
+        return effort
 
 
 class Annealing:

@@ -168,6 +168,6 @@ class _Part:
             finders.append(InformationSets(form, weights, bounds, budget))
             provers.append(CombinationProof(form, weights, bounds, budget))
         clusters = Clusters(matrix, b, weights)
-        provers.append(ClusterProof(lambda _: clusters, matrix, weights, bounds, budget))
+        provers.append(ClusterProof(clusters, matrix, weights, bounds, budget))
         yield _SETTING_UP
         yield from schedule.steps(bounds, finders, provers, budget)

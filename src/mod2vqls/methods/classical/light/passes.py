@@ -1,19 +1,19 @@
-"""Carry an exhaustive pass through a tree, in rounds of tasks on threads or on an executor.
+"""Carry an exhaustive pass through a tree, in tasks on threads or on an executor.
 
 A branch leaves the queue only when a task has reported on it, and a pass counts only when its
-queue is empty, so a lost task proves nothing. Rounds do not depend on the order in which tasks end.
+queue is empty, so a lost task proves nothing. Reports are taken in the queue's order, so a pass
+does not depend on the order in which tasks end.
 """
 
 from collections import deque
 from collections.abc import Callable
-from contextlib import closing
-from typing import Any
+from itertools import islice
+from typing import TypedDict
 
 import numpy as np
 
-from mod2vqls.errors import BackendError
 from mod2vqls.gf2.light import trees
-from mod2vqls.gf2.light.trees import WHOLE, Outcome, Task, Tree
+from mod2vqls.gf2.light.trees import WHOLE, Branch, Outcome, Task, Tree
 from mod2vqls.methods.classical.light.bounds import Bounds
 from mod2vqls.methods.classical.light.budget import Budget
 from mod2vqls.support.parallel import AnyExecutor, Workers
@@ -21,8 +21,18 @@ from mod2vqls.support.types import Bits
 
 _FIRST_NODES = 50_000
 _LOCAL_NODES = 2_000_000
-_REMOTE_NODES = 50_000_000
-_TASKS_A_WORKER = 4
+_REMOTE_NODES = 25_000_000
+_TASKS_A_THREAD = 4
+_TASKS_A_WORKER = 12
+"""Under way at once, so that a long task at the head of the queue leaves no worker idle."""
+
+
+class StoredPass(TypedDict):
+    shape: list[int]
+    limit: float
+    nodes: int
+    branches: list[list[int]]
+    """Those still to search: for each, how many choices are fixed, and then its path."""
 
 
 class Passes:
@@ -36,9 +46,9 @@ class Passes:
     ) -> None:
         self._tree, self._bounds, self._budget, self._lift = tree, bounds, budget, lift
         self._executor = executor
-        self._workers: Workers[Tree] | None = None
-        self._queue: deque[trees.Branch] = deque()
-        self._shape: tuple[int, ...] = ()
+        self._stream: _Stream | None = None
+        self._queue: deque[Branch] = deque()
+        self.shape: tuple[int, ...] = ()
         self.limit, self.nodes = 0.0, 0
         """Those of the current or the last pass."""
 
@@ -47,27 +57,26 @@ class Passes:
         return bool(self._queue)
 
     def begin(self, shape: tuple[int, ...], limit: float) -> None:
-        self._queue, self._shape, self.limit, self.nodes = deque([WHOLE]), shape, limit, 0
+        """In place of a pass that is open."""
+        if self._stream is not None:
+            self._stream.close()
+        self._queue, self.shape, self.limit, self.nodes = deque([WHOLE]), shape, limit, 0
+
+    def stored(self) -> StoredPass:
+        branches = [[branch.fixed, *branch.path] for branch in self._queue]
+        return StoredPass(
+            shape=[*self.shape], limit=self.limit, nodes=self.nodes, branches=branches
+        )
+
+    def resume(self, stored: StoredPass) -> None:
+        self.shape, self.limit, self.nodes = (*stored["shape"],), stored["limit"], stored["nodes"]
+        self._queue = deque(Branch((*path,), fixed) for fixed, *path in stored["branches"])
 
     def advance(self) -> int:
-        """Run one round, and return its nodes."""
-        remote = self._executor is not None and self.nodes >= _LOCAL_NODES
-        if remote and self._workers is None:
-            self._workers = Workers(self._executor, self._tree)
-        slots = self._workers.slots() if remote and self._workers else self._budget.streams
-        width = _TASKS_A_WORKER * slots if self.nodes >= _LOCAL_NODES / 4 else 1
-        if len(self._queue) < width:
-            self._queue = deque(half for branch in self._queue for half in branch.halves())
-        most = _REMOTE_NODES if remote else _LOCAL_NODES
-        nodes = min(most, max(_FIRST_NODES, self.nodes // min(width, len(self._queue))))
+        """Take in the next reports, and return their nodes."""
         self.limit = min(self.limit, self._bounds.limit)
-        tasks = [
-            Task(k, self._queue[k], self._shape, self.limit, nodes)
-            for k in range(min(width, len(self._queue)))
-        ]
-        outcomes = self._run(tasks, remote)
-        if len(outcomes) < len(tasks):
-            return 0
+        remote = self._executor is not None and self.nodes >= _LOCAL_NODES
+        outcomes = self._from_workers() if remote else self._from_threads()
         for outcome in outcomes:
             self._bounds.offer(None if outcome.found is None else self._lift(outcome.found))
             if outcome.rest is not None:
@@ -77,19 +86,70 @@ class Passes:
         self.nodes += done
         return done
 
-    def _run(self, tasks: list[Task], remote: bool) -> list[Outcome]:
-        """In the tasks' order; fewer of them if the time ran out."""
-        if not remote or self._workers is None:
-            return self._budget.map(self._tree.search, tasks)
-        outcomes: dict[int, Outcome] = {}
-        running: Any = self._workers.run(trees.search, tasks)
-        try:
-            with closing(running):
-                for task, outcome in running:
-                    outcomes[task.number] = outcome
-                    if self._budget.late:
-                        break
-        except Exception as error:  # Each kind of executor has its own for a worker that died.
-            cause = f"a worker lost a task of the proof ({type(error).__name__})"
-            raise BackendError(f"{cause}; the bounds so far still hold") from error
-        return [outcomes[number] for number in sorted(outcomes)]
+    def _from_threads(self) -> list[Outcome]:
+        width = _TASKS_A_THREAD * self._budget.streams if self.nodes >= _LOCAL_NODES / 4 else 1
+        return self._budget.map(
+            self._tree.search, self._tasks(0, width, _FIRST_NODES, _LOCAL_NODES)
+        )
+
+    def _from_workers(self) -> list[Outcome]:
+        """The first branch's, or none if the time ran out. The workers go on meanwhile."""
+        if self._stream is None:
+            self._stream = _Stream(Workers(self._executor, self._tree))
+            self._budget.at_end.callback(self._stream.close)
+        stream = self._stream
+        width = _TASKS_A_WORKER * stream.workers.slots()
+        stream.send(self._tasks(stream.under_way, width, _LOCAL_NODES, _REMOTE_NODES))
+        return stream.receive(lambda: self._budget.late)
+
+    def _tasks(self, sent: int, width: int, least: int, most: int) -> list[Task]:
+        """For the branches after the first `sent`, up to `width`. Too few are split."""
+        if len(self._queue) < width:
+            later = [half for branch in islice(self._queue, sent, None) for half in branch.halves()]
+            self._queue = deque([*islice(self._queue, sent), *later])
+        width = min(width, len(self._queue))
+        nodes = min(most, max(least, self.nodes // width))
+        return [Task(k, self._queue[k], self.shape, self.limit, nodes) for k in range(sent, width)]
+
+
+class _Stream:
+    """Tasks go to the workers as they come, and their outcomes return in the same order."""
+
+    def __init__(self, workers: Workers[Tree]) -> None:
+        self.workers = workers
+        self._waiting: deque[Task] = deque()
+        self._early: dict[int, Outcome] = {}
+        self._sent = self._received = 0
+        self._running = workers.run(trees.search, self)
+
+    def __iter__(self) -> "_Stream":
+        return self
+
+    def __next__(self) -> Task:
+        if not self._waiting:
+            raise StopIteration
+        return self._waiting.popleft()
+
+    @property
+    def under_way(self) -> int:
+        return self._sent - self._received
+
+    def send(self, tasks: list[Task]) -> None:
+        self._waiting.extend(task._replace(number=k) for k, task in enumerate(tasks, self._sent))
+        self._sent += len(tasks)
+
+    def receive(self, late: Callable[[], bool]) -> list[Outcome]:
+        while self._received not in self._early:
+            if late():
+                return []
+            task, outcome = next(self._running)
+            self._early[task.number] = outcome
+        self._received += 1
+        return [self._early.pop(self._received - 1)]
+
+    def close(self) -> None:
+        """Drop all that is under way."""
+        self._running.close()
+        self._waiting.clear()
+        self._early.clear()
+        self._received, self._running = self._sent, self.workers.run(trees.search, self)

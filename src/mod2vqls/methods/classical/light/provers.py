@@ -9,6 +9,7 @@ import numpy as np
 from mod2vqls.gf2.light.clusters import Clusters
 from mod2vqls.gf2.light.combinations import Combinations
 from mod2vqls.gf2.light.form import Form
+from mod2vqls.gf2.light.growth import Growth
 from mod2vqls.gf2.light.transform import Transform
 from mod2vqls.gf2.matrix import Sparse
 from mod2vqls.methods.classical.light.bounds import Bounds
@@ -17,7 +18,7 @@ from mod2vqls.methods.classical.light.passes import Passes
 from mod2vqls.support.parallel import AnyExecutor
 from mod2vqls.support.types import Bits, Floats
 
-_EFFORT_A_ROUND = 5e4
+EFFORT_A_ROUND = 5e4
 _HASTY_LEVELS = 6
 """So near the leaves, choosing a check with care costs more than it saves."""
 
@@ -27,25 +28,21 @@ class ClusterProof:
 
     def __init__(
         self,
-        clusters: Callable[[float], Clusters],
+        tree: Clusters | Growth,
         matrix: Sparse,
         weights: Floats,
         bounds: Bounds,
         budget: Budget,
         executor: AnyExecutor = None,
     ) -> None:
-        """`clusters` gives the tree for a pass of about so much effort."""
-        self._clusters, self._bounds = clusters, bounds
-        self._passes_of = partial(Passes, bounds=bounds, budget=budget, executor=executor)
-        self._tree = clusters(0)
-        self._passes = self._passes_of(self._tree)
-        bounds.at_least(self._tree.first_bound * (1 - 1e-13))
+        self._bounds, self._passes = bounds, Passes(tree, bounds, budget, executor)
+        bounds.at_least(tree.first_bound * (1 - 1e-13))
         positive = weights[weights > 0]
         self._unit = float(np.quantile(positive, 0.25)) if len(positive) else 1.0
         self._stride = self._in_steps(self._unit / 2)
-        self._node = 8 + 3 * matrix.nonzeros / max(1, matrix.cols)
+        self._node = tree.node_effort
         self._growth = self._most_growth = max(2.0, matrix.nonzeros / max(1, matrix.rows))
-        self._last_nodes, self._last_limit = 1, bounds.lower
+        self._last_nodes, self._last_limit = 1.0, bounds.lower
 
     def _in_steps(self, stride: float) -> float:
         step = self._bounds.step
@@ -56,23 +53,26 @@ class ClusterProof:
         limit = bounds.padded(bounds.lower - bounds.step + self._stride)
         return bounds.limit if limit + self._stride / 3 >= bounds.limit else limit
 
+    @property
+    def _under_way(self) -> bool:
+        """Whether a pass is open, and no other prover has overtaken it."""
+        return self._passes.open and self._passes.limit >= self._bounds.lower
+
     def cost(self) -> float:
         passes = self._passes
-        limit, done = (passes.limit, passes.nodes) if passes.open else (self._next_limit(), 0)
+        limit, done = (passes.limit, passes.nodes) if self._under_way else (self._next_limit(), 0)
         rise = np.clip((limit - self._last_limit) / self._unit, 0, 30)
         return self._node * max(self._last_nodes * self._growth ** float(rise) - done, done / 4)
 
     def work(self) -> float:
-        if not self._passes.open:
-            if (tree := self._clusters(self.cost())) is not self._tree:
-                self._tree, self._passes = tree, self._passes_of(tree)
+        if not self._under_way:
             limit = self._next_limit()
             self._passes.begin((int(min(limit / self._unit, 1e6)) - _HASTY_LEVELS,), limit)
         nodes = self._passes.advance()
         if not self._passes.open:
             self._bounds.none_up_to(self._passes.limit)
             self._learn(self._passes.limit, max(1, self._passes.nodes))
-        return _EFFORT_A_ROUND + self._node * nodes
+        return EFFORT_A_ROUND + self._node * nodes
 
     def _learn(self, limit: float, nodes: int) -> None:
         """Aim at passes that each take several times the last, so that the early ones are cheap."""
@@ -107,7 +107,6 @@ class CombinationProof:
         self._node = 5 + form.rows.shape[1] / 4
         self._done: list[int] = []
         """For each form, the most ones on its free positions with which all has been searched."""
-        self._turn = 0
 
     @cached_property
     def _tree(self) -> Combinations:
@@ -149,12 +148,12 @@ class CombinationProof:
             self._done = [0] * len(self._tree.forms)
         else:
             if not self._passes.open:
-                self._turn = self._next_form(self._done)
-                self._passes.begin((self._turn, self._done[self._turn] + 1), math.inf)
+                turn = self._next_form(self._done)
+                self._passes.begin((turn, self._done[turn] + 1), math.inf)
             effort = self._node * self._passes.advance()
-            self._done[self._turn] += not self._passes.open
+            self._done[self._passes.shape[0]] += not self._passes.open
         self._bounds.at_least(self._bound(self._done) * (1 - 1e-13))
-        return _EFFORT_A_ROUND + effort
+        return EFFORT_A_ROUND + effort
 
 
 class TransformProof:
@@ -176,4 +175,4 @@ class TransformProof:
         nodes = self._passes.advance()
         if not self._passes.open:
             self._bounds.at_least(math.inf)
-        return _EFFORT_A_ROUND + self._NODE * nodes
+        return EFFORT_A_ROUND + self._NODE * nodes

@@ -1,0 +1,195 @@
+"""One code's search: its bounds, and the finders and provers that suit it."""
+
+from collections.abc import Callable, Iterator
+from functools import cached_property, partial
+
+import numpy as np
+
+from mod2vqls.gf2.bits import vectors_of
+from mod2vqls.gf2.dense.elimination import eliminate
+from mod2vqls.gf2.factors import Factors
+from mod2vqls.gf2.light.collisions import MOST_CHECKS, Collisions
+from mod2vqls.gf2.light.cycles import Cycles, is_graph
+from mod2vqls.gf2.light.form import Form, solutions_of
+from mod2vqls.gf2.light.growth import Growth, trivial_words
+from mod2vqls.gf2.matrix import Dense, Matrix, Sparse
+from mod2vqls.gf2.structure import symmetry
+from mod2vqls.methods.classical.factorize import factorize
+from mod2vqls.methods.classical.light import schedule
+from mod2vqls.methods.classical.light.bounds import Bounds, Keeper
+from mod2vqls.methods.classical.light.budget import Budget
+from mod2vqls.methods.classical.light.finders import (
+    GuidedSets,
+    InformationSets,
+    TaggedBeliefs,
+    form_fits,
+    is_sparse,
+)
+from mod2vqls.methods.classical.light.witnesses import FixedSubcodes, Portfolio, Way
+from mod2vqls.methods.classical.light.word_provers import (
+    CollisionProof,
+    CycleProof,
+    GrowthProof,
+    StoredProof,
+    WordCombinationProof,
+    WordProver,
+)
+from mod2vqls.support.digest import digest
+from mod2vqls.support.parallel import AnyExecutor
+from mod2vqls.support.types import Bits, Indices, Words
+
+_SYMMETRY_EFFORT = 1e8
+_TRIVIAL_EFFORT = 3e7
+_GLANCE_EFFORT = 3e5
+_HEAD_START = 1e7
+"""Of information sets over the other finders, which take longer to set up."""
+_VECTORS_AT_ONCE = 512
+
+
+def open_code(checks: Matrix, tags: Matrix | None, budget: Budget) -> "Code | None":
+    """None if it has no wanted word."""
+    factors = factorize(checks, "the checks are too dense", progress=budget.progress)
+    nullity = factors.cols - factors.rank
+    for first in range(0, nullity, _VECTORS_AT_ONCE):
+        block = factors.kernel_block(first, count := min(_VECTORS_AT_ONCE, nullity - first))
+        marks = np.bitwise_or.reduce(block if tags is None else tags.times(block), initial=0)
+        for k in np.flatnonzero(vectors_of(marks[None], count))[:1].tolist():
+            x = (block[:, k >> 6] >> np.uint64(k & 63) & np.uint64(1)).astype(np.uint8)
+            return Code(checks.sparse(), tags, factors, x)
+    return None
+
+
+def fingerprint(checks: Matrix, tags: Matrix | None) -> str:
+    """The same whichever way the matrices are held."""
+    rows = [each.sparse().transposed() for each in (checks, tags) if each is not None]
+    return digest(*(part for each in rows for part in (each.cols, *each.arrays())))
+
+
+class Code:
+    """A word is *wanted* if it has a tag or, without `tags`, if it is not zero."""
+
+    def __init__(self, checks: Sparse, tags: Matrix | None, factors: Factors, x: Bits) -> None:
+        self.checks, self.tags, self._factors = checks, tags, factors
+        self._weights = np.ones(checks.cols)
+        self._fits = form_fits(checks.cols, max(factors.rank, checks.cols - factors.rank))
+        self.notes: list[str] = []
+        self.bounds = Bounds(x, self._weights, self.weigh)
+        self.bounds.at_least(1)
+        self.earlier: dict[str, StoredProof] = {}
+        """What a checkpoint held for provers that have not been made yet."""
+        self._provers: list[WordProver] = []
+
+    @cached_property
+    def fingerprint(self) -> str:
+        return fingerprint(self.checks, self.tags)
+
+    def is_wanted(self, x: Bits) -> bool:
+        marks = x if self.tags is None else self.tags.image(x)
+        return bool(marks.any() and not self.checks.image(x).any())
+
+    def weigh(self, x: Bits) -> float:
+        if not self.is_wanted(x):
+            raise RuntimeError("a computed codeword failed its check")
+        return float(np.count_nonzero(x))
+
+    def proofs(self) -> dict[str, StoredProof]:
+        """Between two steps: what a later run needs to go on with them."""
+        stored = {prover.name: prover.stored() for prover in self._provers}
+        return self.earlier | {name: proof for name, proof in stored.items() if proof}
+
+    def steps(
+        self, budget: Budget, executor: AnyExecutor, goal: Callable[[], float]
+    ) -> Iterator[float]:
+        """Yield each step's effort. `goal` gives the lower bound at which the caller will stop."""
+        checks, weights, bounds = self.checks, self._weights, self.bounds
+        shared = bounds, budget, executor
+        if is_graph(checks):
+            self._add(CycleProof(Cycles(checks, self._column_tags), *shared))
+            yield from schedule.steps(bounds, [], self._provers, budget)
+            return
+        if form := self._form():
+            self._add(dense := WordCombinationProof(form, weights, *shared, nonzero=True))
+            # A small dense code is done before the other searches could be set up.
+            while not (is_sparse(checks) or bounds.proved) and dense.cost() < _GLANCE_EFFORT:
+                yield dense.work()
+            if bounds.proved:
+                return
+        plain = Growth(checks, self._column_tags, np.arange(checks.cols))
+        self._add(GrowthProof(plain, self._refined, checks, weights, *shared))
+        if self._factors.rank <= MOST_CHECKS:
+            independent = checks.take(self._factors.pivot_rows())
+            self._add(CollisionProof(Collisions(independent, self._column_tags), *shared))
+        finders = [Portfolio(list(self._ways(form, budget)))]
+        yield from schedule.steps(bounds, finders, self._provers, budget, goal)
+
+    def _add(self, prover: WordProver) -> None:
+        if prover.name in self.earlier:
+            prover.resume(self.earlier.pop(prover.name))
+        self._provers.append(prover)
+
+    def _form(self) -> Form | None:
+        """In an order that is random but always the same, so that a stored pass can go on."""
+        order = np.random.PCG64(0).random_raw(self.checks.cols).argsort(kind="stable")
+        zero = np.zeros(self.checks.rows, np.uint8)
+        if not (form := self._fits and solutions_of(self.checks, zero, order)):
+            return None
+        self.bounds.use_parity(form)
+        self.bounds.step = 4 if form.is_doubly_even() else self.bounds.step
+        self.bounds.at_least(self.bounds.lower)
+        return form if self.tags is None else form.tagged(self.tags)
+
+    def _ways(self, form: Form | None, budget: Budget) -> Iterator[Way]:
+        checks, tags, wait = self.checks, self.tags, _HEAD_START if form else 0
+
+        def subcodes(keeper: Keeper) -> FixedSubcodes | None:
+            known = self._symmetries
+            return FixedSubcodes(checks, tags, known, keeper, budget) if known else None
+
+        if form:
+            sets = partial(InformationSets, form, self._weights, budget=budget, nonzero=True)
+            yield Way(sets, self.bounds)
+            yield Way(subcodes, self.bounds, wait=wait)
+        if form and is_sparse(checks):
+            yield Way(partial(GuidedSets, checks, tags, budget=budget), self.bounds, wait=wait)
+        if not form:
+            ones = np.flatnonzero(self.bounds.x)  # Without tags, any of these will do as one.
+            marks = tags or Sparse(np.arange(len(ones) + 1), ones, checks.cols)
+            yield Way(partial(TaggedBeliefs, checks, marks, budget=budget), self.bounds)
+        elif tags is not None and is_sparse(checks):
+            yield Way(partial(TaggedBeliefs, checks, tags, budget=budget), self.bounds, wait=wait)
+
+    @cached_property
+    def _column_tags(self) -> Words | None:
+        return None if self.tags is None else self.tags.transposed().packed()
+
+    def _refined(self) -> Growth:
+        checks, tags = self.checks, self._column_tags
+        orbits = symmetry.orbits(self._symmetries, checks.cols)
+        if (count := len(np.unique(orbits))) < checks.cols:
+            self.notes.append(f"verified symmetries join the columns into {count:,} orbits")
+        trivial = None if tags is None else trivial_words(checks, tags, _TRIVIAL_EFFORT)
+        return Growth(checks, tags, orbits, trivial)
+
+    @cached_property
+    def _symmetries(self) -> list[Indices]:
+        if not self._fits:
+            return []
+        return symmetry.generators(self.checks, self._is_symmetry, _SYMMETRY_EFFORT)
+
+    @cached_property
+    def _kernel(self) -> Words:
+        return self._factors.kernel_block(0, self.checks.cols - self._factors.rank)
+
+    def _is_symmetry(self, mapping: Indices) -> bool:
+        """Whether it takes words to words, and those without a tag to such."""
+        for words in self._kernel[:, :1], self._kernel:
+            if self.checks.times(words[mapping]).any():
+                return False
+        if self.tags is None:
+            return True
+        before, after = self.tags.times(self._kernel), self.tags.times(self._kernel[mapping])
+        ranks = [
+            eliminate(Dense(rows, 64 * rows.shape[1])).rank
+            for rows in (before, np.vstack([before, after]))
+        ]
+        return ranks[0] == ranks[1]
