@@ -100,6 +100,17 @@ def test_a_bound_left_open_is_exit_code_4(run, monkeypatch):
     assert code == 4 and "code: [7, 4, 2 to 7]\nat least 3: not settled" in out
 
 
+@pytest.mark.parametrize(("words", "files"), [("five", 1), ("steane --dual steane", 2)])
+def test_each_side_has_a_checkpoint_that_another_code_leaves_alone(run, words, files):
+    assert run(f"distance {words} --checkpoint proof")[0] == 0
+    assert sorted(map(str, Path().glob("proof*"))) == ["proof", "proof.dual"][:files]
+    code, out, err = run(f"distance {words} --checkpoint proof")
+    assert code == 0 and "weight 3, proved" in out and "resumed" in err
+    kept = Path("proof").read_bytes()
+    assert run("distance eight --checkpoint proof")[0] == 2
+    assert Path("proof").read_bytes() == kept
+
+
 def test_other_commands_warn_on_strings_unless_told(run):
     Path("shots").write_text("0001\n")
     for line in "lightest five --rhs 0001", "decode five --in shots --errors":
