@@ -10,7 +10,7 @@ from mod2vqls.circuits.routing.placement import place_bits
 from mod2vqls.circuits.routing.undoing import Attempt, undo
 from mod2vqls.support.types import Bits, Indices
 
-_MOST_WORK = 500_000_000
+_MOST_WORK = 250_000_000
 _WORK_A_SQUARED_ONE = 40_000
 """The effort, in steps of `spread`, grows with the square of the number of ones up to the most."""
 _KNEES = 6.0, 12.0, 4.0, 30.0
