@@ -51,7 +51,7 @@ class Sieve:
         executor = self._executor if self.base.parameters.self_initialising else None
         workers = Workers(executor, prepare(self.base))
         early: dict[int, Batch] = {}
-        with closing(workers.run(run_task, count(len(pool.batches)))) as finished:  # type: ignore[type-var]
+        with closing(workers.run(run_task, count(len(pool.batches)))) as finished:
             while len(pool.columns) < columns and pool.barren < _MOST_BARREN_TASKS:
                 task = len(pool.batches)
                 while task not in early:

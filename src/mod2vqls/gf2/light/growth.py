@@ -116,6 +116,11 @@ class Growth:
             _WHOLE_COLUMN // np.arange(checks.col_weights.max(initial=1) + 1).clip(1),
         )
 
+    @property
+    def starts(self) -> int:
+        """How many roots it searches."""
+        return int(self._graph.explored.sum())
+
     def digest(self) -> str:
         return digest(_WALK, *self._graph.columns, *self._graph.members, self._graph.explored)
 
@@ -228,7 +233,7 @@ def _choose(graph: _Graph, state: _State, j: np.uint32, sign: int) -> int:
         change = 2 * np.int64(state.violated[word] >> bit & ONE) - 1
         for at in range(starts[check], starts[check + ONE]):
             state.meets[columns[at]] += change
-        steps += 2 + np.int64(starts[check + ONE] - starts[check])
+        steps += 2 + int(np.int64(starts[check + ONE] - starts[check]))
     for entry in range(graph.trivial.starts[j], graph.trivial.starts[j + ONE]):
         k = np.uint64(graph.trivial.entries[entry])
         state.held[k] += sign
@@ -255,12 +260,12 @@ def _branching_check(graph: _Graph, state: _State, slack: int) -> tuple[int, int
             for at in range(starts[check], starts[check + ONE]):
                 meets = max(state.meets[columns[at]], 0)
                 most, total = max(most, meets), total + meets
-            steps += 4 + np.int64(starts[check + ONE] - starts[check])
+            steps += 4 + int(np.int64(starts[check + ONE] - starts[check]))
             slack -= shares[np.uint64(most)] - shares[len(shares) - 1]
             if slack < 0 or not most:
                 return _PRUNED, steps
             if total < best:
-                chosen, best = np.int64(check), total
+                chosen, best = int(np.int64(check)), total
             word &= word - ONE
     return chosen, steps
 

@@ -138,7 +138,7 @@ def _refine(starts: Indices, columns: Indices, colours: Words) -> int:
             seen[slot] = 0
         for j in range(len(colours)):
             colours[j] = mixed(mixed(colours[j]) + around[j] + STRIDE)
-            slot = np.int64(colours[j] >> np.uint64(34)) * len(seen) >> 30
+            slot = int(np.int64(colours[j] >> np.uint64(34))) * len(seen) >> 30
             while seen[slot] and seen[slot] != colours[j]:
                 slot = slot + 1 if slot + 1 < len(seen) else 0
             kinds += not seen[slot]

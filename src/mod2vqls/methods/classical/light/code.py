@@ -139,7 +139,7 @@ class Code:
         return form if self.tags is None else form.tagged(self.tags)
 
     def _ways(self, form: Form | None, budget: Budget) -> Iterator[Way]:
-        checks, tags, wait = self.checks, self.tags, _HEAD_START if form else 0
+        checks, tags, wait = self.checks, self.tags, _HEAD_START
 
         def subcodes(keeper: Keeper) -> FixedSubcodes | None:
             known = self._symmetries
@@ -155,8 +155,6 @@ class Code:
             ones = np.flatnonzero(self.bounds.x)  # Without tags, any of these will do as one.
             marks = tags or Sparse(np.arange(len(ones) + 1), ones, checks.cols)
             yield Way(partial(TaggedBeliefs, checks, marks, budget=budget), self.bounds)
-        elif tags is not None and is_sparse(checks):
-            yield Way(partial(TaggedBeliefs, checks, tags, budget=budget), self.bounds, wait=wait)
 
     @cached_property
     def _column_tags(self) -> Words | None:

@@ -161,7 +161,7 @@ class GuidedSets:
             found, spent = walk.advance(self._bounds.limit, _FIRST_STEP)
             self._bounds.offer(found)
             effort += spent
-        return effort + 3e5 + rows * cols * (2 + rows / 1000)
+        return effort + 7e5 + rows * cols * (2 + rows / 1000)
 
     def _decode(self) -> float:
         rng, cols = self._budget.rng, self._checks.cols

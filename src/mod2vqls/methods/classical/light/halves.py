@@ -78,7 +78,7 @@ def _half(whole: Code, checks: Sparse, tags: Sparse, budget: Budget) -> Half | N
     kept = np.zeros(checks.cols, np.bool_)
     kept[order[firsts]] = True
     code = open_code(checks.columns(kept), tags.columns(kept), budget) if tags.rows else None
-    return code and Half(code, np.flatnonzero(kept))
+    return None if code is None else Half(code, np.flatnonzero(kept))
 
 
 def _stacked(upper: Sparse, lower: Sparse) -> Sparse:

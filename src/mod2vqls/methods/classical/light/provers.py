@@ -53,19 +53,14 @@ class ClusterProof:
         limit = bounds.padded(bounds.lower - bounds.step + self._stride)
         return bounds.limit if limit + self._stride / 3 >= bounds.limit else limit
 
-    @property
-    def _under_way(self) -> bool:
-        """Whether a pass is open, and no other prover has overtaken it."""
-        return self._passes.open and self._passes.limit >= self._bounds.lower
-
     def cost(self) -> float:
         passes = self._passes
-        limit, done = (passes.limit, passes.nodes) if self._under_way else (self._next_limit(), 0)
+        limit, done = (passes.limit, passes.nodes) if passes.open else (self._next_limit(), 0)
         rise = np.clip((limit - self._last_limit) / self._unit, 0, 30)
         return self._node * max(self._last_nodes * self._growth ** float(rise) - done, done / 4)
 
     def work(self) -> float:
-        if not self._under_way:
+        if not self._passes.open:
             limit = self._next_limit()
             self._passes.begin((int(min(limit / self._unit, 1e6)) - _HASTY_LEVELS,), limit)
         nodes = self._passes.advance()

@@ -49,7 +49,7 @@ class Way:
 
     def offer(self, x: Bits | None) -> bool:
         if x is not None:
-            self.weight = min(self.weight, np.count_nonzero(x))
+            self.weight = min(self.weight, float(np.count_nonzero(x)))
         return self._keeper.offer(x)
 
     def work(self) -> float:

@@ -19,6 +19,7 @@ from mod2vqls.support.types import Floats
 
 _REFINED_FROM = 3e7
 """A pass of this effort is worth a look for symmetries and trivial words."""
+_HANDICAP = 5
 
 
 class StoredProof(TypedDict):
@@ -58,13 +59,26 @@ class GrowthProof(ClusterProof):
         self._tree, self._plain, self._refined = tree, tree, refined
         self._budget, self._executor = budget, executor
 
+    @property
+    def _overtaken(self) -> bool:
+        return self._last_limit < self._bounds.lower - self._bounds.step
+
+    def _next_limit(self) -> float:
+        """Behind another prover it goes on with its own passes: only they show what more cost."""
+        limit = super()._next_limit()
+        return min(limit, self._last_limit + self._stride) if self._overtaken else limit
+
+    def cost(self) -> float:
+        return super().cost() * (_HANDICAP if self._overtaken else 1)
+
     def work(self) -> float:
-        if self._tree is self._plain and self.cost() > _REFINED_FROM:
+        if self._tree is self._plain and super().cost() > _REFINED_FROM:
             self._refine()
         return super().work()
 
     def _refine(self) -> None:
         self._tree = self._refined()
+        self._last_nodes = max(1.0, self._last_nodes * self._tree.starts / self._plain.starts)
         self._passes = Passes(self._tree, self._bounds, self._budget, self._executor)
 
     def stored(self) -> StoredProof | None:
@@ -137,7 +151,7 @@ class CollisionProof(_PlainProof):
     """Each pass finds a word that weighs just the lower bound, or rules that weight out."""
 
     name = "collisions"
-    _NODE = 15
+    _NODE = 25
     _SETTING_UP = 3e5
 
     def __init__(
