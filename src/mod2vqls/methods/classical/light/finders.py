@@ -142,26 +142,42 @@ class TaggedBeliefs:
 class GuidedSets:
     """Words of a code: each lane requires one column and decodes that column's checks. That seldom
     solves them, but its beliefs choose an information set that avoids the light words nearby.
+    A word that comes close is searched around, for as long as that makes it lighter.
     """
 
     _JITTER = 0.1
+    _NEAR = 1.5
+    """A word within this factor of the lightest may be a light one plus stabilisers."""
 
     def __init__(self, checks: Sparse, tags: Matrix | None, bounds: Keeper, budget: Budget) -> None:
         self._lanes, self._by_column = _Lanes(checks, budget), checks.transposed()
         self._checks, self._tags = Dense(checks.packed(), checks.cols), tags
         self._bounds, self._budget = bounds, budget
-        self._orders: list[Indices] = []
+        self._orders: list[tuple[Indices, float]] = []
+        """Of the columns, likeliest first, each with the weight that it is to beat."""
 
     def work(self) -> float:
         (rows, cols), budget = (self._checks.rows, self._checks.cols), self._budget
         effort = 0.0 if self._orders else self._decode()
-        if form := solutions_of(self._checks, np.zeros(rows, np.uint8), self._orders.pop()):
+        order, below = self._orders.pop()
+        if form := solutions_of(self._checks, np.zeros(rows, np.uint8), order):
             form = form if self._tags is None else form.tagged(self._tags)
             walk = Walk(form, np.ones(cols), budget.new_seed(), nonzero=True)
-            found, spent = walk.advance(self._bounds.limit, _FIRST_STEP)
-            self._bounds.offer(found)
+            found, spent = walk.advance(
+                min(self._NEAR * self._bounds.limit, below - 1), _FIRST_STEP
+            )
+            if found is not None:
+                self._bounds.offer(found)
+                self._orders.append((self._around(found), np.count_nonzero(found)))
             effort += spent
         return effort + 7e5 + rows * cols * (2 + rows / 1000)
+
+    def _around(self, word: Bits) -> Indices:
+        """Its columns, and then those that share most checks with them."""
+        matrix = self._by_column.as_scipy()
+        shared = matrix @ (word.astype(np.int64) @ matrix > 0).astype(np.int64)
+        noise = 1.5 * self._budget.rng.random(len(word))
+        return np.lexsort((-shared - noise, word == 0))
 
     def _decode(self) -> float:
         rng, cols = self._budget.rng, self._checks.cols
@@ -175,7 +191,7 @@ class GuidedSets:
         (batch,), effort = self._lanes.decode([(priors, syndromes)], 1, with_beliefs=True)
         beliefs = np.full((_LANES, cols), np.inf)
         beliefs[lanes[:, None], priors.columns] = batch.beliefs
-        self._orders = list(np.argsort(beliefs, kind="stable"))
+        self._orders = [(order, math.inf) for order in np.argsort(beliefs, kind="stable")]
         return effort
 
 
