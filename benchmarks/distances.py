@@ -150,6 +150,7 @@ def workers(rng, args):
 
     H, seed = structured.regular(rng, 1000), int(rng.integers(2**32))
     prove = partial(mv.distance, H, seconds=math.inf, seed=seed)
+    prove(seconds=1)  # Loads the kernels.
     one, bound = 0, 8
     while one < (args.seconds or 60):
         one, found = timed(partial(prove, at_least=(bound := bound + 1)))

@@ -35,7 +35,7 @@ class Way:
         enough: float = math.inf,
     ) -> None:
         """It starts as if it had spent `wait`. It ends after `enough`, or if `make` gives None."""
-        self._make, self._keeper, self._enough = make, keeper, enough
+        self._new_finder, self._keeper, self._enough = make, keeper, enough
         self._finder: Finder | None = None
         self.weight, self.spent = math.inf, wait
 
@@ -53,7 +53,7 @@ class Way:
         return self._keeper.offer(x)
 
     def work(self) -> float:
-        self._finder = self._finder or self._make(self)
+        self._finder = self._finder or self._new_finder(self)
         effort = 0.0 if self._finder is None else self._finder.work()
         ended = self._finder is None or self.spent > self._enough
         self.spent += math.inf if ended else effort
