@@ -91,8 +91,8 @@ def stim_searches(circuit, seconds):
         )
     for name, search in searches.items():
         took, weight = within(seconds, partial(weight_from, search))
-        outcome = f"at most {weight} in {took:.3g} s" if weight else f"nothing in {seconds:g} s"
-        report(f"  Stim, {name}", outcome)
+        outcome = f"at most {weight}" if weight else "nothing"
+        report(f"  Stim, {name}", f"{outcome} in {min(took, seconds):.3g} s")
 
 
 def weight_from(search):

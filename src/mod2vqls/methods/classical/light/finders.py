@@ -168,7 +168,7 @@ class GuidedSets:
             )
             if found is not None:
                 self._bounds.offer(found)
-                self._orders.append((self._around(found), np.count_nonzero(found)))
+                self._orders.append((self._around(found), float(found.sum())))
             effort += spent
         return effort + 7e5 + rows * cols * (2 + rows / 1000)
 
