@@ -12,15 +12,20 @@ from mod2vqls.support.importing.moved import forward_old_names
 if TYPE_CHECKING:
     from mod2vqls import circuits, study, theory
     from mod2vqls.api.algebra import inverse, logicals, matmul, rank, rref
+    from mod2vqls.api.codes import stabilizer_code, subsystem_code
     from mod2vqls.api.decoder import Decoded, Decoder
     from mod2vqls.api.decomposition import Decomposition, decompose
     from mod2vqls.api.distance import distance
+    from mod2vqls.api.forecast import Forecast, dqi_forecast
     from mod2vqls.api.optimizing import lightest, nearest
     from mod2vqls.api.solving import kernel, solve
+    from mod2vqls.api.unknowns import Word, equations, unknowns
+    from mod2vqls.backends.noisy.device import Noisy
     from mod2vqls.errors import BackendError, InputError, InputWarning, SolverWarning
     from mod2vqls.factoring import Factorization, factor
     from mod2vqls.formats import read, write
     from mod2vqls.methods import Adaptive, Gauss, Sparse, Variational, Wiedemann
+    from mod2vqls.methods.quantum.dqi.options import DQI
     from mod2vqls.optimum import Optimum
     from mod2vqls.result import Execution, Result, Status
     from mod2vqls.support.progress import Progress
@@ -29,6 +34,7 @@ if TYPE_CHECKING:
 __version__ = "0.1.0"
 
 __all__ = [
+    "DQI",
     "Adaptive",
     "BackendError",
     "Decoded",
@@ -36,9 +42,11 @@ __all__ = [
     "Decomposition",
     "Execution",
     "Factorization",
+    "Forecast",
     "Gauss",
     "InputError",
     "InputWarning",
+    "Noisy",
     "Optimum",
     "Progress",
     "Result",
@@ -48,9 +56,12 @@ __all__ = [
     "System",
     "Variational",
     "Wiedemann",
+    "Word",
     "circuits",
     "decompose",
     "distance",
+    "dqi_forecast",
+    "equations",
     "factor",
     "inverse",
     "kernel",
@@ -62,8 +73,11 @@ __all__ = [
     "read",
     "rref",
     "solve",
+    "stabilizer_code",
     "study",
+    "subsystem_code",
     "theory",
+    "unknowns",
     "write",
 ]
 

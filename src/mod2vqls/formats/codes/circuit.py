@@ -1,7 +1,6 @@
 """A Stim circuit, which is read as its detector error model."""
 
 import re
-from types import ModuleType
 
 from mod2vqls.errors import InputError
 from mod2vqls.formats.limits import check_shape
@@ -9,7 +8,6 @@ from mod2vqls.formats.sample import Sample
 from mod2vqls.formats.text.lines import last_line
 from mod2vqls.inputs.qec.circuits import analysed, gist
 from mod2vqls.inputs.qec.model import MAX_DEPTH
-from mod2vqls.support.importing.extras import require
 
 _GATE = re.compile(
     rb"QUBIT_COORDS\(|TICK\s*$|(?:DETECTOR|OBSERVABLE_INCLUDE).*rec\[|"
@@ -29,7 +27,8 @@ def is_circuit(sample: Sample) -> bool:
 
 def model_text(data: bytes) -> tuple[bytes, str]:
     """The circuit's model as a .dem file, and a note on how it was made."""
-    stim = require("stim", "sinter", "reading a Stim circuit")
+    import stim
+
     if printed := _PRINTED.fullmatch(data):
         data = printed[1] + printed[3]
     # Stim's reader does not stop at the end of the text within an open tag.
@@ -40,7 +39,7 @@ def model_text(data: bytes) -> tuple[bytes, str]:
         circuit = stim.Circuit(text)
     except (ValueError, IndexError) as error:
         cause = f"Stim cannot read the circuit: {gist(error)}"
-        raise InputError(cause, line=_first_refused(stim, statements)) from None
+        raise InputError(cause, line=_first_refused(statements)) from None
     check_shape(max(circuit.num_detectors, circuit.num_observables), 0)
     model, note = analysed(circuit)
     return str(model).encode(), note
@@ -58,8 +57,10 @@ def _check_blocks(statements: list[str], last: int) -> None:
         raise InputError("the file is truncated: a block has no closing '}'", line=last)
 
 
-def _first_refused(stim: ModuleType, statements: list[str]) -> int | None:
+def _first_refused(statements: list[str]) -> int | None:
     """Stim's messages name no line, so it is shown one at a time."""
+    import stim
+
     for number, statement in enumerate(statements, 1):
         try:
             stim.Circuit(statement.lstrip("}") + "\n" + "}" * statement.endswith("{"))

@@ -83,7 +83,7 @@ def one_column_a_qubit(x: Bits) -> Bits:
 
 def pauli_string(operator: Bits) -> str:
     flip, phase = operator.reshape(2, -1)
-    return np.frombuffer(b"IXZY", np.uint8)[flip + 2 * phase].tobytes().decode()
+    return bytes(np.frombuffer(b"IXZY", np.uint8)[flip + 2 * phase]).decode()
 
 
 def _error(x: Bits) -> Bits:

@@ -117,8 +117,8 @@ def _css_logicals(stabilizers: Table) -> Bits | None:
     x, z = map(matrix_of, qubits.parts_of(stabilizers))
     if (np.minimum(x.row_weights, z.row_weights) > 0).any():
         return None
-    halves = (half.take(np.flatnonzero(half.row_weights)) for half in (x, z))
-    return qubits.css_operators(*logicals(*halves))
+    x, z = (half.take(np.flatnonzero(half.row_weights)) for half in (x, z))
+    return qubits.css_operators(*logicals(x, z))
 
 
 def _bare_logicals(stabilizers: Table, gauges: Table) -> Bits:
