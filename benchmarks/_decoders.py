@@ -43,17 +43,22 @@ def memory(path, *, whole=False):
     return on_detectors(circuit, [k for k, at in places.items() if whole or at[3] >= 3])
 
 
-def surface(distance, p):
-    """Stim's rotated memory circuit on its Z detectors, where matching is exact."""
+def surface_circuit(distance, rounds, p):
+    """Stim's rotated memory circuit."""
     noises = (
         "after_clifford_depolarization before_measure_flip_probability after_reset_flip_probability"
     )
-    circuit = stim.Circuit.generated(
+    return stim.Circuit.generated(
         "surface_code:rotated_memory_z",
         distance=distance,
-        rounds=distance,
+        rounds=rounds,
         **dict.fromkeys(noises.split(), p),
     )
+
+
+def surface(distance, p):
+    """On its Z detectors, where matching is exact."""
+    circuit = surface_circuit(distance, distance, p)
     places = circuit.get_detector_coordinates()
     first = {tuple(at[:2]) for at in places.values() if at[2] == 0}
     return on_detectors(circuit, [k for k, at in places.items() if tuple(at[:2]) in first])
@@ -125,3 +130,12 @@ def matching(system):
     from pymatching import Matching
 
     return Matching.from_check_matrix(sp.csc_matrix(system.A), weights=weights(system)).decode_batch
+
+
+def correlated_matching(path):
+    """Unlike the others, from a circuit's file to a function that gives the observables."""
+    from pymatching import Matching
+
+    model = stim.Circuit.from_file(path).detector_error_model(decompose_errors=True)
+    matching = Matching.from_detector_error_model(model, enable_correlations=True)
+    return lambda syndromes: matching.decode_batch(syndromes, enable_correlations=True)

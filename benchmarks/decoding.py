@@ -1,4 +1,7 @@
-"""The decoder beside BP-OSD, Relay-BP, Tesseract and PyMatching. Name problems to run those."""
+"""The decoder on single sectors, beside BP-OSD, Relay-BP, Tesseract and PyMatching.
+
+Name problems to run only those.
+"""
 
 from _common import fresh_rng, public_file, report, timed, within  # isort: skip
 
@@ -103,14 +106,14 @@ def surface(rng):
     report("  balanced", f"{ratio:.2g} times PyMatching's time", "at most 10", ratio <= 10)
 
 
-def circuit(rng, name, shots, speeds=(10, 30, 20), *, whole=False):
+def circuit(rng, name, shots, speeds=(10, 30, 20)):
     if path := public_file(f"codes/{name}.stim"):
-        system, rivals = peers.memory(path, whole=whole), dict(PEERS)
+        system, rivals = peers.memory(path), dict(PEERS)
         trial = partial(peers.tesseract(system), sample(rng, system, 4)[1])
         if within(20, trial)[1] is None:
             print(f"{name}: Tesseract did not finish 4 shots in 20 s")
             del rivals["Tesseract"]
-        judge(compare(rng, name + ", all detectors" * whole, system, shots, rivals), speeds)
+        judge(compare(rng, name, system, shots, rivals), speeds)
 
 
 def classical(rng):
@@ -126,7 +129,6 @@ PROBLEMS = {
     "bicycle_72": partial(circuit, name="bicycle_72", shots=2000),
     "colour_5": partial(circuit, name="colour_5", shots=8000, speeds=(1, 1, 1)),
     "bicycle_144": partial(circuit, name="bicycle_144", shots=160, speeds=(10, 30, None)),
-    "whole": partial(circuit, name="bicycle_72", shots=12, speeds=[None] * 3, whole=True),
     "surface": surface,
     "wifi": classical,
 }

@@ -2,6 +2,7 @@ import subprocess
 import sys
 
 import numpy as np
+import pytest
 import sinter
 import stim
 
@@ -25,8 +26,8 @@ def test_sinter_collect_with_two_workers(tmp_path):
         assert stats[name].shots == 3000 and stats[name].errors < stats["vacuous"].errors / 2
 
 
-def predictions(model, packed):
-    plugin = mod2vqls.sinter.decoders()["mod2vqls"]
+def predictions(model, packed, **options):
+    plugin = mod2vqls.sinter.decoders(**options)["mod2vqls"]
     compiled = plugin.compile_decoder_for_dem(dem=stim.DetectorErrorModel(model))
     shots = np.array(packed, np.uint8)
     return compiled.decode_shots_bit_packed(bit_packed_detection_event_data=shots).tolist()
@@ -39,6 +40,13 @@ def test_a_shot_with_no_solution_does_not_end_the_collection():
 def test_the_ways_in_which_an_error_is_split_add_up():
     model = "error(0.1) D0 ^ D1 L0\nerror(0.1) D0 L0 ^ D1\nerror(0.15) D0 D1"
     assert predictions(model, [[3]]) == [[1]]
+
+
+def test_doubtful_and_impossible_shots_are_discarded_by_one_more_byte():
+    model = "error(0.1) D0\nerror(0.2) D0 L0\nerror(0.1) D1 L0\ndetector D2"
+    assert predictions(model, [[1], [2], [4]], discard_below=1) == [[1, 1], [1, 0], [0, 1]]
+    with pytest.raises(mod2vqls.InputError, match="discard_below must be"):
+        mod2vqls.sinter.decoders(float("nan"))
 
 
 def test_models_with_nothing_in_them():

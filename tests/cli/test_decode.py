@@ -69,6 +69,19 @@ def test_appended_observables_are_not_taken_for_more_shots(cli, here, format, no
                 assert code == 2 or "look misaligned" in errors
 
 
+@pytest.mark.parametrize("flags", [[], ["--errors"]])
+def test_gaps_are_written_a_number_a_line(cli, here, flags):
+    (here / "two.dem").write_text("error(0.1) D0\nerror(0.2) D0 L0\n")
+    (here / "one.dem").write_text("error(0.1) D0 L0\n")
+    (here / "s.01").write_text("1\n1\n")
+    for model, gap in ("two.dem", np.log(9 / 4)), ("one.dem", np.inf):
+        assert cli("decode", model, "--in", "s.01", "--gaps-out", "g.txt", *flags)[0] == 0
+        assert np.loadtxt("g.txt").tolist() == pytest.approx([gap] * 2, rel=1e-3)
+    assert (here / "g.txt").read_text() == "inf\ninf\n"
+    for refused in "g.npy", "s.01", "-":
+        assert cli("decode", "two.dem", "--in", "s.01", "--gaps-out", refused)[0] == 2
+
+
 def test_ptb64_is_refused_for_a_part_of_a_group(cli, here):
     (here / "s.01").write_text("0000000000\n" * 70)
     code, _, errors = cli("decode", "model.dem", "--in", "s.01", "--out", "p.ptb64")

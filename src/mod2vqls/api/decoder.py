@@ -4,11 +4,10 @@ from __future__ import annotations
 
 import os
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, Self
 
 import numpy as np
-from numpy.typing import NDArray
 
 from mod2vqls.api.problems import problem_of
 from mod2vqls.errors import InputError
@@ -18,10 +17,10 @@ from mod2vqls.gf2.matrix import Matrix
 from mod2vqls.inputs.arguments import as_seed, check_choice, check_integer
 from mod2vqls.inputs.batches import as_batch, matrix_or_row
 from mod2vqls.inputs.matrices import matrix_of
-from mod2vqls.inputs.weights import as_probabilities, as_weights, log_odds
-from mod2vqls.methods.classical.decoding import EFFORTS, Engine
+from mod2vqls.inputs.weights import as_weights
+from mod2vqls.methods.classical.decoding import EFFORTS, Engine, Weighing
 from mod2vqls.support.machine import check_memory, usable_threads
-from mod2vqls.support.types import Bits, Floats, Seed
+from mod2vqls.support.types import Bits, Flags, Floats, Seed
 from mod2vqls.system import System
 
 _BYTES_AT_ONCE = 1 << 25
@@ -34,12 +33,18 @@ class Decoded:
 
     x: Bits
     """Checked against its syndrome; zero where `solved` is False."""
-    solved: NDArray[np.bool_]
+    solved: Flags
     """False only where there is no solution."""
     weights: Floats
     """Infinite where `solved` is False. A column of probability 1 adds nothing."""
     observables: Bits
     """Which of them x flips."""
+    gaps: Floats = field(default_factory=lambda: np.empty(0))
+    """How much heavier the best answer found with other observables is; infinite if none was
+    found. It is an estimate, since a lighter one may exist."""
+
+    def __setstate__(self, state: dict[str, object]) -> None:
+        vars(self).update({"gaps": np.asarray(state["weights"]) + np.inf, **state})
 
 
 class Decoder:
@@ -53,10 +58,11 @@ class Decoder:
         A: A matrix; or a `System` or Stim error model, which brings the next two if it has them.
         probabilities: One for all columns, or one for each. A column of probability 0 is never
             used, and one of probability 1 always is.
-        observables: A matrix with a row for each logical observable.
+        observables: A matrix with a row for each logical observable. With it, columns that have
+            the same checks and observables add their probabilities.
         weights: In place of probabilities, which weigh log((1 - p) / p). By default all are 1.
         effort: 'fast', 'balanced' or 'thorough'.
-        seed: With one seed, a shot's answer depends on its syndrome and probabilities alone.
+        seed: With one seed, a shot's answer does not depend on its batch or the threads.
         threads: The most to use; by default as in `Gauss`.
     """
 
@@ -83,11 +89,12 @@ class Decoder:
             matrix.sparse(),
             _observables(observables, matrix.cols).sparse(),
         )
-        self._weights = as_weights(weights, probabilities, matrix.cols)[None]
+        self._weights = as_weights(weights, probabilities, matrix.cols)
+        self._odds = weights is not None or probabilities is not None
         self._effort, self._seed = effort, as_seed(seed)
         self._threads = None if threads is None else check_integer("threads", threads)
         self._engine = Engine(self._matrix, self._observables, effort, self._seed)
-        self._priors = self._engine.model.priors(self._weights)
+        self._weighing = self._engine.weigh(self._weights, odds=self._odds)
 
     @classmethod
     def from_dem(
@@ -109,64 +116,65 @@ class Decoder:
         """Its arguments alone, so that a pickle outlives changes to how it works."""
         matrices = {"A": self._matrix.as_scipy(), "observables": self._observables.as_scipy()}
         options = {"effort": self._effort, "seed": self._seed, "threads": self._threads}
-        return {**matrices, "weights": self._weights[0], **options}
+        return {**matrices, "weights": self._weights if self._odds else None, **options}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         Decoder.__init__(self, **state)
 
-    def decode(self, syndromes: object, probabilities: object = None) -> Decoded:
+    def decode(
+        self, syndromes: object, probabilities: object = None, weights: object = None
+    ) -> Decoded:
         """Decode a syndrome a row. A single syndrome gives fields without the axis of shots.
 
-        `probabilities` replaces the decoder's own: one row for the call, or a row for each shot.
+        `probabilities`, or `weights` such as log-likelihood ratios, replace the decoder's own: one
+        row for the call, or a row for each shot.
         """
         batch, single = as_batch(syndromes, self._matrix.rows, "syndromes")
-        out = self._answers(batch, probabilities, self._matrix.cols)
-        return Decoded(*(field[0] for field in out) if single else out)
+        out = self._answers(batch, probabilities, weights, self._matrix.cols)
+        return Decoded(*(each[0] for each in out) if single else out)
 
-    def predict(self, syndromes: object, probabilities: object = None) -> Bits:
+    def predict(
+        self, syndromes: object, probabilities: object = None, weights: object = None
+    ) -> Bits:
         """The observables of `decode` alone. Raises InputError at a syndrome with no solution."""
         batch, single = as_batch(syndromes, self._matrix.rows, "syndromes")
-        out = self._answers(batch, probabilities, 0)
+        out = self._answers(batch, probabilities, weights, 0)
         if not out.solved.all():
             shot = int(out.solved.argmin())
             raise InputError(f"no possible errors give the syndrome of shot {shot}, counted from 0")
         return out.observables[0] if single else out.observables
 
-    def _answers(self, batch: Matrix, probabilities: object, cols: int) -> Answers:
+    def _answers(self, batch: Matrix, probabilities: object, weights: object, cols: int) -> Answers:
         shots, threads = batch.rows, usable_threads(self._threads)
         advice = "decode fewer at a time" + ", or use predict" * bool(cols)
         check_memory(
-            shots * (cols + self._observables.rows + 9), f"holding {shots:,} answers", advice
+            shots * (cols + self._observables.rows + 17), f"holding {shots:,} answers", advice
         )
         x, observables = (np.zeros((shots, k), np.uint8) for k in (cols, self._observables.rows))
-        out = Answers(x, np.zeros(shots, np.bool_), np.zeros(shots), observables)
-        for part, weights in self._parts(shots, probabilities):
-            priors = (
-                self._priors if weights is self._weights else self._engine.model.priors(weights)
-            )
+        out = Answers(x, np.zeros(shots, np.bool_), np.zeros(shots), observables, np.zeros(shots))
+        for part, weighing in self._parts(shots, probabilities, weights):
             syndromes = batch.part(part.start, part.stop).packed()
-            self._engine.decode(
-                syndromes, weights, priors, Answers._make(field[part] for field in out), threads
-            )
+            self._engine.decode(syndromes, weighing, Answers._make(a[part] for a in out), threads)
         return out
 
-    def _parts(self, shots: int, probabilities: object) -> Iterator[tuple[slice, Floats]]:
-        rows, cols = self._matrix.rows, self._matrix.cols
-        given = (
-            None if probabilities is None else as_probabilities(probabilities, cols, shots=shots)
-        )
-        each = given is not None and given.ndim == 2
-        weights = self._weights if given is None or each else log_odds(given)[None]
-        step = max(256, _BYTES_AT_ONCE // (40 * cols * each + (rows + cols) // 4 + 64))
+    def _parts(
+        self, shots: int, probabilities: object, weights: object
+    ) -> Iterator[tuple[slice, Weighing]]:
+        rows, cols, weighing = self._matrix.rows, self._matrix.cols, self._weighing
+        given = self._weights
+        if probabilities is not None or weights is not None:
+            given = as_weights(weights, probabilities, cols, shots=shots)
+            weighing = weighing if given.ndim == 2 else self._engine.weigh(given, odds=True)
+        each = given.ndim == 2
+        step = max(256, _BYTES_AT_ONCE // (60 * cols * each + 5 * rows + cols // 2 + 128))
         for top in range(0, shots, step):
             part = slice(top, top + step)
-            yield part, log_odds(given[part]) if each and given is not None else weights
+            yield part, self._engine.weigh(given[part], odds=True) if each else weighing
 
 
-def predict_or_zero(decoder: Decoder, syndromes: Matrix) -> tuple[Bits, NDArray[np.bool_]]:
-    """For streams and sinter: the observables, which are zero where not solved, and `solved`."""
-    out = decoder._answers(syndromes, None, 0)
-    return out.observables, out.solved
+def predict_or_zero(decoder: Decoder, syndromes: Matrix) -> Decoded:
+    """For streams and sinter: `decode`, with no columns in x."""
+    return Decoded(*decoder._answers(syndromes, None, None, 0))
 
 
 def _observables(value: object, cols: int) -> Matrix:

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from mod2vqls.gf2.simd import low_bits
-from mod2vqls.support.jit import compiled
+from mod2vqls.support.jit import compiled, inlined
 from mod2vqls.support.types import Bits, Indices, Words
 
 ONE = np.uint64(1)
@@ -86,6 +86,16 @@ def transposed(rows: Words, cols: int) -> Words:
     out = np.zeros((cols, word_count(len(rows))), np.uint64)
     transpose_into(rows, out)
     return out
+
+
+@inlined
+def bit_at(words: Words, place: int) -> bool:
+    return bool(words[np.uint64(place) >> np.uint64(6)] >> np.uint64(place & 63) & ONE)
+
+
+@inlined
+def toggle(words: Words, place: int) -> None:
+    words[np.uint64(place) >> np.uint64(6)] ^= ONE << np.uint64(place & 63)
 
 
 @compiled

@@ -6,17 +6,19 @@ learns that number from the length of a tuple, so that it is compiled once for e
 
 import os
 from collections.abc import Callable
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 from llvmlite import ir
 from numba import types
 from numba.core.cgutils import get_or_insert_function
 from numba.extending import register_model
+from numpy.typing import NDArray
 
 from mod2vqls.gf2.bits import aligned_zeros
 from mod2vqls.gf2.simd import cpu_features, emitter, instruction, shuffled, vector_model
 
+Shorts: TypeAlias = NDArray[np.int16]
 _SHORT = ir.IntType(16)
 
 
@@ -35,7 +37,7 @@ def native_width() -> int:
     return 32 if "+avx512bw" in cpu_features() and not forced else 16
 
 
-def zeros(rows: int, width: int) -> Any:
+def zeros(rows: int, width: int) -> Shorts:
     """A row of lanes for each of `rows`, none of which straddles a cache line."""
     return aligned_zeros(rows, width // 4).view(np.int16)
 
@@ -115,6 +117,7 @@ high_product = _binary(_high_product)
 shift_down = _binary(lambda b, u, v: b.ashr(u, v))
 below = _binary(lambda b, u, v: b.sext(b.icmp_signed("<", u, v), u.type))
 """All ones in each lane where the first is less."""
+equal = _binary(lambda b, u, v: b.sext(b.icmp_signed("==", u, v), u.type))
 
 
 @instruction

@@ -1,21 +1,33 @@
 """Turn callers' weights or probabilities into one weight for each column or equation."""
 
+import math
+
 import numpy as np
 
 from mod2vqls.errors import InputError
+from mod2vqls.support.machine import check_memory
 from mod2vqls.support.types import Bits, Floats
 
 LARGEST = 1e100
 """Sums of finite weights must stay finite."""
 
 
-def as_weights(weights: object, probabilities: object, count: int, of: str = "columns") -> Floats:
-    """`count` weights, 1 by default. Infinity bars a column, and minus infinity requires it."""
+def as_weights(
+    weights: object,
+    probabilities: object,
+    count: int,
+    of: str = "columns",
+    *,
+    shots: int | None = None,
+) -> Floats:
+    """`count` weights, 1 by default. Infinity bars a column, and minus infinity requires it. With
+    `shots`, a row of them for each may be given.
+    """
     if weights is not None and probabilities is not None:
         raise InputError("give weights or probabilities, not both")
     if probabilities is not None:
-        return log_odds(as_probabilities(probabilities, count, of))
-    values = _reals(1.0 if weights is None else weights, "weights", count, of)
+        return log_odds(as_probabilities(probabilities, count, of, shots=shots))
+    values = _reals(1.0 if weights is None else weights, "weights", count, of, shots)
     huge = np.isfinite(values) & (np.abs(values) > LARGEST)
     _refuse(np.isnan(values) | huge, values, "weights", f"a number up to {LARGEST:g}, or infinite")
     return values
@@ -44,6 +56,12 @@ def weight_of(x: Bits, weights: Floats) -> float:
 
 
 def _reals(value: object, name: str, count: int, of: str, shots: int | None = None) -> Floats:
+    if hasattr(value, "toarray"):
+        if name == "weights":
+            raise InputError("weights must be dense: one that is left out would weigh nothing")
+        shape = getattr(value, "shape", ())
+        check_memory(8 * math.prod(shape), f"holding {name}", "give fewer shots")
+        value = value.toarray().reshape(count if shape == (1, count) else shape)
     try:
         given = np.asarray(value)
         if given.dtype.kind not in "biufO":

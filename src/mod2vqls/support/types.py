@@ -12,3 +12,4 @@ Words: TypeAlias = NDArray[np.uint64]
 Floats: TypeAlias = NDArray[np.float64]
 Indices: TypeAlias = NDArray[np.signedinteger[Any]]
 Seed: TypeAlias = int | np.random.Generator | None
+Flags: TypeAlias = NDArray[np.bool_]

@@ -6,7 +6,7 @@ import argparse
 import os
 import sys
 from collections.abc import Iterator
-from contextlib import nullcontext
+from contextlib import AbstractContextManager, ExitStack, nullcontext
 from dataclasses import dataclass, field
 from typing import IO, TYPE_CHECKING
 
@@ -56,6 +56,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     add("--out-format", choices=SHOT_FORMATS, help=default)
     add(
+        "--gaps-out",
+        metavar="FILE",
+        help="write each shot's gap, a number a line: how much heavier the best answer found with "
+        "other observables is, or inf",
+    )
+    add(
         "--effort",
         choices=("fast", "balanced", "thorough"),
         default="balanced",
@@ -70,26 +76,33 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> int:
     from mod2vqls.api.decoder import predict_or_zero
     from mod2vqls.formats.shots import ShotWriter
-    from mod2vqls.support.files import atomic_write
 
     _check_files(args)
     with nullcontext(sys.stdin.buffer) if args.shots == "-" else open(args.shots, "rb") as source:
         system = read_input(args)
         layout, decoder, tally = _layout(system, args.appended), _decoder(system, args), _Tally()
         errors = args.errors or not layout.observables
-        with nullcontext(sys.stdout.buffer) if args.out == "-" else atomic_write(args.out) as sink:
+        with ExitStack() as outputs:
+            sink = outputs.enter_context(_output(args.out))
+            gap_sink = args.gaps_out and outputs.enter_context(_output(args.gaps_out))
             writer = ShotWriter(sink, _format(args.out, args.out_format), "M" if errors else "L")
             for batch in _batches(source, layout, system.A.shape[1], args):
-                if errors:
-                    out = decoder.decode(batch.detectors)
-                    predicted, solved = out.observables, out.solved
-                else:
-                    predicted, solved = predict_or_zero(decoder, batch.detectors)
-                writer.write(out.x if errors else predicted)
-                tally.add(solved, predicted, batch.observables if layout.appended else None)
+                syndromes = batch.detectors
+                out = decoder.decode(syndromes) if errors else predict_or_zero(decoder, syndromes)
+                writer.write(out.x if errors else out.observables)
+                if gap_sink:
+                    gap_sink.write("".join(f"{gap:.9g}\n" for gap in out.gaps.tolist()).encode())
+                actual = batch.observables if layout.appended else None
+                tally.add(out.solved, out.observables, actual)
             writer.finish()
     tally.report("x" if errors else "observables", judged=layout.appended)
     return Exit.INCONSISTENT if tally.unsolved else Exit.OK
+
+
+def _output(path: str) -> AbstractContextManager[IO[bytes]]:
+    from mod2vqls.support.files import atomic_write
+
+    return nullcontext(sys.stdout.buffer) if path == "-" else atomic_write(path)
 
 
 @dataclass
@@ -132,7 +145,12 @@ def _check_files(args: argparse.Namespace) -> None:
             raise InputError(f"{format} is binary; name a file with --out")
     else:
         check_writable(args.out)
-    check_outputs({"--out": args.out}, inputs)
+    if args.gaps_out == args.out == "-":
+        raise InputError("standard output can hold only one of --out and --gaps-out")
+    if args.gaps_out not in (None, "-"):
+        check_writable(args.gaps_out)
+        refuse_other_ending(args.gaps_out, "a number a line", (".txt", ".csv"))
+    check_outputs({"--out": args.out, "--gaps-out": args.gaps_out}, inputs)
     texts = {"01": (".txt", ".bits"), "hits": (".txt",), "dets": (".txt",)}.get(format, ())
     if args.out_format is None:
         refuse_other_ending(args.out, "shots", [*(f".{name}" for name in SHOT_FORMATS), *texts])

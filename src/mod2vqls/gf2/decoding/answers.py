@@ -1,25 +1,55 @@
-"""From the nodes that were chosen to the caller's columns, checked against the caller's matrix."""
+"""From the kinds that were chosen to the caller's columns, checked against the caller's matrix."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
-from mod2vqls.gf2.bits import ONE, word_count
-from mod2vqls.gf2.decoding.batch import Batch
-from mod2vqls.gf2.decoding.graph import Priors
+from mod2vqls.gf2.bits import ONE, toggle, word_count
+from mod2vqls.gf2.decoding.kinds import Prices
 from mod2vqls.gf2.matrix import Sparse
 from mod2vqls.gf2.simd import trailing_zeros
 from mod2vqls.support.jit import in_place
-from mod2vqls.support.types import Bits, Floats, Indices, Words
+from mod2vqls.support.types import Bits, Flags, Floats, Indices, Words
+
+
+class Choices(NamedTuple):
+    """The best that is known for each shot, on the kinds."""
+
+    kinds: Words
+    """Packed."""
+    weights: Floats
+    """Infinite where there is no solution yet."""
+    labels: Words
+    gaps: Floats
+
+
+def no_choices(shots: int, kinds: int) -> Choices:
+    weights, gaps = np.full((2, shots), np.inf)
+    packed = np.zeros((shots, word_count(kinds)), np.uint64)
+    return Choices(packed, weights, np.zeros(shots, np.uint64), gaps)
+
+
+@in_place
+def offer(out: Choices, shot: int, weight: float, label: np.uint64, gap: float) -> bool:
+    """Set an answer, with a gap of its own, beside the shot's best. Returns whether it takes its
+    place, and then the caller writes its kinds.
+    """
+    lead = out.weights[shot] - weight
+    nearest = min(out.gaps[shot] + max(lead, 0.0), gap - min(lead, 0.0))
+    out.gaps[shot] = nearest if label == out.labels[shot] else min(nearest, abs(lead))
+    if lead > 0:
+        out.weights[shot], out.labels[shot] = weight, label
+    return bool(lead > 0)
 
 
 class Answers(NamedTuple):
     """A row or an entry for each shot. `x` has no columns if it is not wanted."""
 
     x: Bits
-    solved: Any
+    solved: Flags
     weights: Floats
     observables: Bits
+    gaps: Floats
 
 
 def check_answers(
@@ -27,18 +57,18 @@ def check_answers(
     observables: Sparse,
     syndromes: Words,
     weights: Floats,
-    priors: Priors,
-    batch: Batch,
+    prices: Prices,
+    choices: Choices,
     out: Answers,
 ) -> None:
     """Fill the zeroed `out`. Both matrices have a row for each of the caller's columns."""
-    out.solved[:] = batch.solved
+    out.solved[:], out.gaps[:] = choices.weights < np.inf, choices.gaps
     scratch = (
         np.empty(word_count(by_column.rows), np.uint64),
         np.empty(syndromes.shape[1], np.uint64),
     )
     matrices = *by_column.arrays(), *observables.arrays()
-    if not _check(*matrices, syndromes, weights, priors, batch.answers, out, *scratch):
+    if not _check(*matrices, syndromes, weights, prices, choices.kinds, out, *scratch):
         raise RuntimeError("a decoded answer failed its check")
 
 
@@ -50,28 +80,28 @@ def _check(
     observable_rows: Indices,
     syndromes: Words,
     weights: Floats,
-    priors: Priors,
-    nodes: Words,
+    prices: Prices,
+    kinds: Words,
     out: Answers,
     x: Words,
     residue: Words,
 ) -> bool:
-    for shot in range(len(nodes)):
+    for shot in range(len(kinds)):
         own, total = shot if len(weights) > 1 else 0, 0.0
         out.weights[shot] = np.inf
         if not out.solved[shot]:
             continue
         for w in range(len(x)):
-            x[w] = priors.flipped[own, w]
+            x[w] = prices.flipped[own, w]
         for w in range(len(residue)):
             residue[w] = syndromes[shot, w]
-        for w in range(nodes.shape[1]):
-            word = nodes[shot, w]
+        for w in range(kinds.shape[1]):
+            word = kinds[shot, w]
             while word:
-                j = priors.columns[own, 64 * w + trailing_zeros(word)]
+                j = prices.columns[own, 64 * w + trailing_zeros(word)]
                 if abs(weights[own, j]) == np.inf:
                     return False
-                x[j >> 6] ^= ONE << np.uint64(j & 63)
+                toggle(x, j)
                 word &= word - ONE
         for w in range(len(x)):
             word = x[w]
@@ -82,7 +112,7 @@ def _check(
                 if out.x.shape[1]:
                     out.x[shot, column] = 1
                 for at in range(starts[column], starts[column + 1]):
-                    residue[rows[at] >> 6] ^= ONE << np.uint64(rows[at] & 63)
+                    toggle(residue, rows[at])
                 for at in range(observable_starts[column], observable_starts[column + 1]):
                     out.observables[shot, observable_rows[at]] ^= 1
         for w in range(len(residue)):

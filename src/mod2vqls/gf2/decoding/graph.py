@@ -1,103 +1,170 @@
-"""The Tanner graph that messages travel on, and the columns' weights in the form that they take."""
+"""The Tanner graph that messages travel on, and the kinds' weights in the form that they take.
 
-from typing import Any, NamedTuple
+Where a model has halves, a kind that is the sum of a kind in each is a *link* between those two.
+The other kinds are the *nodes*. Only nodes are in checks, which spares most of the edges.
+"""
+
+import math
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
+from numpy.typing import NDArray
 
-from mod2vqls.gf2.bits import ONE, word_count
-from mod2vqls.gf2.hashing import alike
+from mod2vqls.gf2.decoding.kinds import Kinds
+from mod2vqls.gf2.lanes import Shorts
 from mod2vqls.gf2.matrix import Sparse
-from mod2vqls.support.jit import compiled
-from mod2vqls.support.machine import check_memory
+from mod2vqls.gf2.structure.halves import find_halves
+from mod2vqls.support.jit import in_place
 from mod2vqls.support.types import Floats, Indices, Words
 
+Places: TypeAlias = NDArray[np.uint32]
+"""Unsigned, which spares each use a test for a negative index."""
+
 LARGEST_MESSAGE = 2600
+BARRED_LEVEL = 20_000
 _QUARTILE_LEVEL = 128
 _LEAST_LEVEL = 2
 _LARGEST_LEVEL = 2400
-_BARRED_LEVEL = 20_000
+_SHUFFLE = np.uint64(256)
+"""Checks. A sweep in their own order drags errors along it; one in none misses the cache."""
+_BLOCK = 384
+"""Checks; three blocks should fit in the cache."""
+_HEAVIEST_QUARTILE = 12.0
+_UNPAIRED = 10.0
+"""What a barred node weighs beyond its lightest link, so that it is hardly ever left unpaired."""
 
 
 class Graph(NamedTuple):
-    """A *node* stands for all the columns that are alike. Empty columns have none."""
+    """The sweep goes in *stages*: block by block, and in each half by half. A node belongs to the
+    first stage that has a check of it.
+    """
 
-    row_starts: Any
-    row_nodes: Any
-    node_starts: Any
-    node_rows: Any
-    salts: Any
+    row_starts: Places
+    row_nodes: Places
+    """These two are in the order of the sweep."""
+    sweep: Places
+    """The check at each turn."""
+    turns: Places
+    """The turn of each check."""
+    node_starts: Places
+    node_rows: Places
+    link_starts: Places
+    link_nodes: Places
+    """A link is listed at both of its nodes, with the other. Both arrays begin past as many
+    entries as there are nodes, so that one index serves for nodes and links in `Priors`."""
+    salts: Shorts
     """A random odd number for each node, from which its memory strengths are hashed."""
+    labels: Words
+    """For each node, as in `Kinds`."""
+    stages: Places
+    """Where each begins and the last ends: a row for the nodes, and one for the turns."""
 
 
 class Priors(NamedTuple):
-    """Each field has one row for all shots, or a row for each."""
+    """Each field has one row or entry for all shots, or one for each."""
 
     weights: Floats
-    """For each node, the least size of a weight among its columns."""
-    levels: Any
-    """The same, scaled and rounded to 16 bits."""
-    columns: Indices
-    """For each node, the column that has that weight."""
-    flipped: Words
-    """The columns of negative weight. An answer starts with them, and pays to leave one out."""
-    syndrome: Words
-    """Theirs."""
+    """For each node, and then each end of a link; multiplied by the scale."""
+    levels: Shorts
+    """What the messages start from, in 16 bits."""
+    scales: Floats
+    """It turns the caller's weights into log-odds, where they are none or are too large to sum."""
+    quartiles: Floats
+    """A light node's weight, as a unit."""
 
 
 class Model:
-    def __init__(self, matrix: Sparse, seed: int) -> None:
-        self.rows, self.cols = matrix.rows, matrix.cols
-        what = f"decoding on {matrix.cols:,} columns and {matrix.nonzeros:,} ones"
-        check_memory(250 * matrix.cols + 100 * matrix.nonzeros, what, "use a smaller model")
-        self.by_column = matrix.transposed()
-        self._node_of, firsts = alike(self.by_column)
-        self.by_node = self.by_column.take(firsts)
-        self.nodes = len(firsts)
-        by_row = self.by_node.transposed()
-        salts = np.random.PCG64([seed, 2]).random_raw(self.nodes).astype(np.int16) | 1
-        arrays = (*by_row.arrays(), *self.by_node.arrays())
-        starts, nodes, node_starts, rows = (array.astype(np.uint32) for array in arrays)
-        self.graph = Graph(starts, nodes, node_starts, rows, salts)
+    def __init__(self, kinds: Kinds, seed: int, *, by_halves: bool = False) -> None:
+        halves = find_halves(kinds.by_kind) if by_halves else None
+        by_kind, sides = kinds.by_kind, np.zeros(kinds.rows, np.uint8)
+        is_node, pairs = by_kind.row_weights > 0, np.zeros((0, 2), np.int32)
+        links = np.zeros(0, np.int64)
+        if halves is not None:
+            sums = np.bitwise_xor.reduce(kinds.labels[halves.parts], axis=1)
+            links = np.flatnonzero((halves.parts[:, 0] >= 0) & (sums == kinds.labels))
+            sides, pairs, is_node[links] = halves.sides, halves.parts[links], False
+        draws, nodes = np.random.PCG64([seed, 2]), np.flatnonzero(is_node)
+        order = np.arange(kinds.rows) + (draws.random_raw(kinds.rows) % _SHUFFLE).astype(int)
+        stages = order // _block_size(by_kind) * 2 + sides
+        sweep, by_node = np.lexsort((order, stages)), by_kind.take(nodes)
+        node_stages = np.minimum.reduceat(stages[by_node.indices], by_node.indptr[:-1])
+        # Neighbours with equally many links spare the CPU wrong guesses.
+        ranks = np.lexsort((np.bincount(pairs.ravel(), minlength=kinds.count)[nodes], node_stages))
+        nodes, by_node = nodes[ranks], by_node.take(ranks)
+        numbers = np.zeros(kinds.count, int)
+        numbers[nodes] = np.arange(len(nodes))
+        ends, others = numbers[pairs.T.ravel()], numbers[pairs[:, ::-1].T.ravel()]
+        by_end = np.argsort(ends, kind="stable")
+        self.nodes, self.linked = len(nodes), len(links) > 0
+        self.kind_of: Indices = np.append(nodes, np.tile(links, 2)[by_end])
+        """For each node, and then each end of a link."""
 
-    def priors(self, weights: Floats) -> Priors:
-        """From a row of the columns' weights for each shot, or one for all."""
-        shots, nodes = len(weights), self.nodes
-        flipped = np.zeros((shots, word_count(self.cols)), np.uint64)
-        syndrome = np.zeros((shots, word_count(self.rows)), np.uint64)
-        least, columns = np.full((shots, nodes), np.inf), np.zeros((shots, nodes), np.int32)
-        _gather(weights, self._node_of, *self.by_column.arrays(), least, columns, flipped, syndrome)
-        return Priors(least, _levels(least), columns, flipped, syndrome)
+        salts = draws.random_raw(self.nodes).astype(np.int16) | np.int16(1)
+        arrays = (
+            *by_node.transposed().take(sweep).arrays(),
+            sweep,
+            np.argsort(sweep),
+            *by_node.arrays(),
+            np.cumsum(np.append(self.nodes, np.bincount(ends, minlength=self.nodes))),
+            np.append(np.zeros(self.nodes, int), others[by_end]),
+        )
+        edges = np.arange(stages.max(initial=0) // 2 * 2 + 3)
+        bounds = [np.searchsorted(each, edges) for each in (node_stages[ranks], stages[sweep])]
+        self.graph = Graph._make(
+            [
+                *(array.astype(np.uint32) for array in arrays),
+                *(salts, kinds.labels[nodes], np.array(bounds, np.uint32)),
+            ]
+        )
+
+    def priors(self, weights: Floats, *, odds: bool = False) -> Priors:
+        """From rows of the kinds' weights. `odds` says that they are log-odds, and not counts."""
+        weights = np.take(weights, self.kind_of, axis=1)
+        quartiles = _quartiles(weights[:, : self.nodes])
+        scales = _HEAVIEST_QUARTILE / quartiles
+        scales = np.minimum(scales, 1) if odds else scales
+        with np.errstate(over="ignore"):
+            weights *= scales[:, None]
+        priors = Priors(weights, np.empty(weights.shape, np.int16), scales, quartiles * scales)
+        _level(self.graph.link_starts, priors)
+        return priors
 
 
-def _levels(weights: Floats) -> Any:
-    """Min-sum does not depend on the scale, so that is set by the lighter columns, which count."""
-    usable = (weights > 0) & (weights < np.inf)
+def _block_size(by_kind: Sparse) -> int:
+    """One block, unless the model is long and each kind's checks are near each other."""
+    filled = by_kind.row_weights > 0
+    firsts, lasts = by_kind.indptr[:-1][filled], by_kind.indptr[1:][filled] - 1
+    size = max(_BLOCK, 2 * int((by_kind.indices[lasts] - by_kind.indices[firsts]).max(initial=0)))
+    return size if 4 * size < by_kind.cols else by_kind.cols + int(_SHUFFLE)
+
+
+def _quartiles(weights: Floats) -> Floats:
+    """Min-sum does not depend on the scale, so that is set by the lighter nodes, which count."""
+    usable = (weights > 1e-100) & (weights < np.inf)
     ordered = np.sort(
         np.column_stack([np.where(usable, weights, np.inf), np.full(len(weights), np.inf)])
     )
-    quartile = ordered[np.arange(len(weights)), usable.sum(axis=1) // 4, None]
-    with np.errstate(invalid="ignore", over="ignore"):
-        levels = np.rint(weights / quartile * _QUARTILE_LEVEL).clip(_LEAST_LEVEL, _LARGEST_LEVEL)
-    return np.where(weights < np.inf, levels, _BARRED_LEVEL).astype(np.int16)
+    quartiles = ordered[np.arange(len(weights)), usable.sum(axis=1) // 4]
+    return np.where(quartiles < np.inf, quartiles, 1.0)
 
 
-@compiled
-def _gather(
-    weights: Floats,
-    node_of: Indices,
-    starts: Indices,
-    rows: Indices,
-    least: Floats,
-    columns: Indices,
-    flipped: Words,
-    syndrome: Words,
-) -> None:
-    for shot in range(len(weights)):
-        for j in range(len(node_of)):
-            weight, node = weights[shot, j], node_of[j]
-            if weight < 0:
-                flipped[shot, j >> 6] |= ONE << np.uint64(j & 63)
-                for at in range(starts[j], starts[j + 1]):
-                    syndrome[shot, rows[at] >> 6] ^= ONE << np.uint64(rows[at] & 63)
-            if node >= 0 and abs(weight) < least[shot, node]:
-                least[shot, node], columns[shot, node] = abs(weight), j
+@in_place
+def _level(link_starts: Places, priors: Priors) -> None:
+    """A node starts half-way between its weight alone and its weight with all of its links."""
+    for shot in range(len(priors.weights)):
+        weights, unit = priors.weights[shot], _QUARTILE_LEVEL / priors.quartiles[shot]
+        for j in range(len(weights)):
+            weight = weights[j]
+            if j + 1 < len(link_starts) and link_starts[j] < link_starts[j + 1]:
+                links, least = weights[link_starts[j] : link_starts[j + 1]], np.inf
+                for link in links:
+                    least = min(least, link)
+                weight = weights[j] = weight if weight < np.inf else least + _UNPAIRED
+                if least < np.inf:
+                    least = min(least, weight)
+                    odds = math.exp(least - weight)
+                    for link in links:
+                        odds += math.exp(least - link)
+                    weight = (weight + least - math.log(odds)) / 2
+            level = min(max(weight * unit + 0.5, _LEAST_LEVEL), _LARGEST_LEVEL)
+            priors.levels[shot, j] = int(level) if weight < np.inf else BARRED_LEVEL

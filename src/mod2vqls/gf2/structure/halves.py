@@ -54,12 +54,12 @@ def _grouped(labels: Indices, items: Indices, groups: int, count: int) -> Sparse
 
 
 @inlined
-def root_of(parents: Indices, k: int) -> int:
+def root_of(parents: Indices, k: int | np.int64) -> int:
     """In a forest of disjoint sets, whose paths it halves."""
     while parents[k] != k:
         parents[k] = parents[parents[k]]
         k = parents[k]
-    return k
+    return int(k)
 
 
 @compiled

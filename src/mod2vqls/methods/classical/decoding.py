@@ -1,84 +1,150 @@
-"""Decode batches of syndromes: belief propagation on threads, elimination where that fails."""
+"""Decode batches of syndromes, in the way that suits the matrix.
+
+Few independent checks get an exact table. Otherwise answers of very few columns are looked up,
+beliefs are passed on threads, and what they leave open goes to elimination and information sets.
+"""
 
 import threading
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
+from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 
 from mod2vqls.gf2 import lanes
 from mod2vqls.gf2.bits import pack, unpack
-from mod2vqls.gf2.decoding.answers import Answers, check_answers
+from mod2vqls.gf2.decoding.answers import Answers, Choices, check_answers, no_choices, offer
 from mod2vqls.gf2.decoding.batch import Batch, Effort, empty_batch
+from mod2vqls.gf2.decoding.few import Few
 from mod2vqls.gf2.decoding.graph import Model, Priors
+from mod2vqls.gf2.decoding.kinds import Kinds, Prices
+from mod2vqls.gf2.decoding.lifting import lift
+from mod2vqls.gf2.decoding.messages import Style
 from mod2vqls.gf2.decoding.relay import relay
-from mod2vqls.gf2.light.form import solutions_of
-from mod2vqls.gf2.light.stern import Walk
+from mod2vqls.gf2.decoding.table import Filled, Table, independent_checks
 from mod2vqls.gf2.matrix import Matrix
-from mod2vqls.inputs.weights import weight_of
-from mod2vqls.methods.classical.factorize import factorize
+from mod2vqls.methods.classical.ordered import ordered_solution
 from mod2vqls.support.interrupts import plain_interrupts
 from mod2vqls.support.machine import allowed_threads
-from mod2vqls.support.types import Bits, Floats, Indices, Words
+from mod2vqls.support.types import Flags, Floats, Indices, Words
 
 EFFORTS = {
-    "fast": Effort(solutions=6, returns=1, legs=120, patience=12, doubt=1, steps=20),
-    "balanced": Effort(solutions=11, returns=3, legs=450, patience=50, doubt=1, steps=25),
-    "thorough": Effort(solutions=64, returns=16, legs=600, patience=300, doubt=0, steps=25),
+    "fast": Effort(returns=1, doubt=1.0, solutions=6, patience=12, legs=120),
+    "balanced": Effort(returns=3, doubt=1.0, solutions=11, patience=50, legs=450),
+    "thorough": Effort(returns=16, solutions=64, patience=300, legs=600),
 }
+_STYLE = Style(steps=25)
+_LENIENT = partial(Effort, solutions=10**6, tolerance=0.5, small=6, near=4.0)
+_BY_HALVES = {
+    "fast": _LENIENT(returns=2, rivalry=2.0, patience=16, legs=120),
+    "balanced": _LENIENT(returns=8, rivalry=6.0, patience=60, legs=450),
+    "thorough": _LENIENT(returns=20, rivalry=20.0, patience=300, legs=1000),
+}
+_STYLE_BY_HALVES = Style(steps=1, iterations=3, weakest=-0.5, strongest=0.7, damping=0.3)
+"""Many short legs, each mended, find more than a few long ones."""
 
+_REACH = 64
+_MENDED_FROM = 1024
+"""Checks. With fewer in one sector, waiting for a leg that converges everywhere is cheaper."""
+_TABLE_WORK = 1 << 24
+_TABLE_WORK_A_SHOT = 1 << 18
 _WORTH_A_THREAD = 200_000
 """Edges times shots."""
-_ORDERED_UP_TO = 1 << 24
-"""Entries of a matrix that is eliminated whole, in the order of the beliefs."""
 _SEARCH_A_LEG = 2000
+_DENSE_FROM = 12
+"""Ones in a column, on average; or a fifth of the checks."""
+
+
+class Weighing(NamedTuple):
+    """The columns' weights, a row for each shot or one for all, and what follows from them."""
+
+    weights: Floats
+    prices: Prices
+    priors: Priors | None
+    """None where the table decodes."""
+    table: Filled | None
+    """None too where each shot needs its own."""
 
 
 class Engine:
     def __init__(self, matrix: Matrix, observables: Matrix, effort: str, seed: int) -> None:
-        self.model = Model(matrix.sparse(), seed)
-        self._observables = observables.sparse().transposed()
-        self._effort, self._seed = EFFORTS[effort], seed
+        self._kinds = kinds = Kinds(matrix.sparse(), observables.sparse())
+        self._observables, self._seed = observables.sparse().transposed(), seed
+        most = (_TABLE_WORK // max(kinds.count, 16)).bit_length() - 1
+        pivots = independent_checks(kinds, most)
+        self._table = None if pivots is None else Table(kinds, pivots)
+        self._model, self._few = Model(kinds, seed, by_halves=True), Few(kinds)
+        linked, ones = self._model.linked, kinds.by_kind.nonzeros
+        self._effort = (_BY_HALVES if linked else EFFORTS)[effort]
+        if linked or kinds.rows > _MENDED_FROM:
+            self._effort = self._effort._replace(reach=_REACH)
+        self._style = _STYLE_BY_HALVES if linked else _STYLE
+        self._dense = not linked and ones > min(_DENSE_FROM, kinds.rows / 5) * kinds.count
+        self._unseen = np.flatnonzero(kinds.by_kind.row_weights == 0)
+        """The kinds that flip observables and no check."""
+
+    def weigh(self, weights: Floats, *, odds: bool) -> Weighing:
+        """From one row for all shots, or a matrix. `odds` says that they are not mere counts."""
+        each, weights = weights.ndim == 2, np.atleast_2d(weights)
+        prices = self._kinds.prices(weights, summed=odds and self._observables.nonzeros > 0)
+        if self._table is None or (each and self._table.work > _TABLE_WORK_A_SHOT):
+            return Weighing(weights, prices, self._model.priors(prices.weights, odds=odds), None)
+        table = None if each else self._table.filled(prices.weights[0])
+        return Weighing(weights, prices, None, table)
 
     def decode(
-        self,
-        syndromes: Words,
-        weights: Floats,
-        priors: Priors,
-        out: Answers,
-        threads: int | None = None,
+        self, syndromes: Words, weighing: Weighing, out: Answers, threads: int | None = None
     ) -> None:
-        """Fill the zeroed `out`. `weights`, like `priors`, has one row or one for each shot."""
-        batch = empty_batch(syndromes ^ priors.syndrome, self.model.nodes)
+        """Fill the zeroed `out`."""
+        weights, prices, priors, table = weighing
+        left, choices = syndromes ^ prices.syndrome, no_choices(len(syndromes), self._kinds.count)
         with plain_interrupts():
-            self._propagate(priors, batch, threads or allowed_threads())
-            for shot, beliefs in self._stuck(priors, batch):
-                allowed = priors.weights[shot % len(priors.weights)]
-                x = self._eliminate(
-                    unpack(batch.syndromes[shot], self.model.rows), allowed, beliefs
-                )
-                if x is not None:
-                    batch.answers[shot], batch.solved[shot] = pack(x), True
-            check_answers(
-                self.model.by_column, self._observables, syndromes, weights, priors, batch, out
-            )
+            if priors is not None:
+                self._search(left, prices.weights, priors, choices, threads or allowed_threads())
+            elif self._table is not None:
+                _run(self._table.decode(left, prices.weights, table, choices))
+            by_column = self._kinds.by_column
+            check_answers(by_column, self._observables, syndromes, weights, prices, choices, out)
 
-    def _propagate(self, priors: Priors, batch: Batch, threads: int) -> None:
-        graph, width, shots = self.model.graph, lanes.native_width(), np.arange(len(batch.solved))
+    def _search(
+        self, syndromes: Words, prices: Floats, priors: Priors, choices: Choices, threads: int
+    ) -> None:
+        _run(self._few.search(syndromes, prices, choices))
+        batch, effort = empty_batch(self._model.graph, syndromes), self._effort
+        open_ = syndromes.any(axis=1)
+        if self._dense:
+            effort = effort._replace(legs=effort.patience)
+            open_ &= ~(choices.weights < (self._few.depth + 1) * prices.min(axis=1))
+        self._propagate(priors, batch, np.flatnonzero(open_), effort, threads)
+        lift(self._model, prices, priors, batch, choices)
+        doubtful = choices.weights == np.inf
+        if self._dense:
+            tallies = np.asarray(batch.tallies)
+            doubtful |= tallies["legs"] < 1 + effort.returns + tallies["delay"]
+        for shot, beliefs in self._first_beliefs(priors, syndromes, doubtful & open_):
+            self._eliminate(syndromes[shot], prices[shot % len(prices)], beliefs, choices, shot)
+        unseen = prices[:, self._unseen].min(axis=1, initial=np.inf)
+        np.minimum(choices.gaps, unseen, out=choices.gaps, where=choices.weights < np.inf)
+
+    def _propagate(
+        self, priors: Priors, batch: Batch, shots: Indices, effort: Effort, threads: int
+    ) -> None:
+        graph, width = self._model.graph, lanes.native_width()
         threads = min(
             threads, len(shots) // width, len(shots) * len(graph.row_nodes) // _WORTH_A_THREAD
         )
         stop = threading.Event()
 
         def work(share: Indices) -> None:
-            for _ in relay(graph, priors, batch, share, self._effort, width):
+            for _ in relay(graph, priors, batch, share, self._style, effort, width):
                 if stop.is_set():
                     return
 
         if threads <= 1:
-            return work(shots)
+            return work(shots) if len(shots) else None
         # Runs of 64 shots keep the threads' writes on cache lines of their own.
-        turn = shots // min(64, len(shots) // threads) % threads
+        turn = np.arange(len(shots)) // min(64, len(shots) // threads) % threads
         with ThreadPoolExecutor(threads - 1) as pool:
             try:
                 others = [pool.submit(work, shots[turn == k]) for k in range(1, threads)]
@@ -89,38 +155,33 @@ class Engine:
                 stop.set()
         return None
 
-    def _stuck(self, priors: Priors, batch: Batch) -> Iterator[tuple[int, Indices]]:
-        """The shots that no leg solved, each with its beliefs after the first leg."""
-        unsolved, width = np.flatnonzero(~batch.solved), lanes.native_width()
-        for start in range(0, len(unsolved), width):
-            shots = unsolved[start : start + width]
-            own = (
-                priors if len(priors.weights) == 1 else Priors._make(rows[shots] for rows in priors)
-            )
-            again = empty_batch(batch.syndromes[shots], self.model.nodes, with_beliefs=True)
-            first_leg = self._effort._replace(legs=1)
-            for _ in relay(self.model.graph, own, again, np.arange(len(shots)), first_leg, width):
-                pass
-            yield from zip(shots.tolist(), again.beliefs, strict=True)
+    def _first_beliefs(
+        self, priors: Priors, syndromes: Words, wanted: Flags
+    ) -> Iterator[tuple[int, Indices]]:
+        """Those shots, each with its beliefs in the kinds after one leg. Links come last."""
+        model, listed, width = self._model, np.flatnonzero(wanted), lanes.native_width()
+        for start in range(0, len(listed), width):
+            shots = listed[start : start + width]
+            own = Priors._make(rows[shots] if len(rows) > 1 else rows for rows in priors)
+            again = empty_batch(model.graph, syndromes[shots], with_beliefs=True)
+            self._propagate(own, again, np.arange(len(shots)), Effort(0, 1, 1, 1), 1)
+            beliefs = np.full((len(shots), self._kinds.count), 1 << 15)
+            beliefs[:, model.kind_of[: model.nodes]] = again.beliefs
+            yield from zip(shots.tolist(), beliefs, strict=True)
 
-    def _eliminate(self, b: Bits, weights: Floats, beliefs: Indices) -> Bits | None:
-        """A solution on the likeliest nodes that have one; None only if no allowed nodes do."""
-        order = np.argsort(beliefs, kind="stable")
-        order = order[weights[order] < np.inf]
-        x, count = np.zeros(len(weights), np.uint8), 0
-        if len(order) * len(b) > _ORDERED_UP_TO:
-            while count < len(order):
-                count = max(count + count // 2, int(b.sum() + np.count_nonzero(beliefs < 0)), 2)
-                matrix = self.model.by_node.take(order[:count]).transposed()
-                x[order[:count]] = factorize(matrix, "the checks are too dense").solve_one(b)
-                if np.array_equal(matrix.image(x[order[:count]]), b):
-                    return x
-            return None
-        form = solutions_of(self.model.by_node.take(order).transposed(), b, np.arange(len(order)))
-        if form is None:
-            return None
-        x[order] = form.vector(order[:0])
-        walk = Walk(form, weights[order], self._seed % 2**63)
-        lighter = walk.advance(weight_of(x, weights), _SEARCH_A_LEG * self._effort.legs)[0]
-        x[order] = x[order] if lighter is None else lighter
-        return x
+    def _eliminate(
+        self, syndrome: Words, prices: Floats, beliefs: Indices, choices: Choices, shot: int
+    ) -> None:
+        kinds, work = self._kinds, _SEARCH_A_LEG * self._effort.legs
+        b = unpack(syndrome, kinds.rows)
+        x = ordered_solution(kinds.by_kind, b, prices, beliefs, self._seed, work)
+        if x is not None:
+            label = np.bitwise_xor.reduce(kinds.labels[x == 1])
+            if offer(choices, shot, prices[x == 1].sum(), label, np.inf):
+                choices.kinds[shot] = pack(x)
+
+
+def _run(steps: Iterator[None]) -> None:
+    """Between two steps of a kernel, Python can see Ctrl-C."""
+    for _ in steps:
+        pass

@@ -10,6 +10,8 @@ import numpy as np
 from mod2vqls.gf2.bits import pack, unpack
 from mod2vqls.gf2.decoding.batch import Batch, Effort, empty_batch
 from mod2vqls.gf2.decoding.graph import Model, Priors
+from mod2vqls.gf2.decoding.kinds import Kinds
+from mod2vqls.gf2.decoding.messages import Style
 from mod2vqls.gf2.decoding.relay import relay
 from mod2vqls.gf2.decoding.splice import scratch_for, splice
 from mod2vqls.gf2.light.annealing import Landscape, Population
@@ -24,6 +26,7 @@ _FIRST_STEP = 1e5
 _SHARED_FROM = 1e6
 _LONGEST_STEP = 1.5e7
 _LANES = 16
+_STYLE = Style(steps=30)
 _LARGEST_FORM = 1 << 28
 _HEAVIEST_COLUMNS = 12
 
@@ -70,22 +73,25 @@ class _Lanes:
     """The decoder, on a different course in each lane."""
 
     def __init__(self, matrix: Sparse, budget: Budget) -> None:
-        self.model, self._budget = Model(matrix, budget.new_seed()), budget
+        self._kinds, self._budget = Kinds(matrix), budget
+        self.model = Model(self._kinds, budget.new_seed())
         self.iteration = 200 + 3 * matrix.nonzeros + 4 * matrix.cols
         """The effort of one."""
+
+    def weighed(self, weights: Floats) -> tuple[Priors, Indices]:
+        """For each row of the columns' weights, its priors and the column of each node."""
+        prices = self._kinds.prices(weights)
+        return self.model.priors(prices.weights), prices.columns[:, self.model.kind_of]
 
     def decode(
         self, jobs: list[tuple[Priors, Words]], legs: int, *, with_beliefs: bool = False
     ) -> tuple[list[Batch], float]:
         """For each job of priors and syndromes, side by side, its batch; and the effort."""
-        effort, runs = Effort(legs, legs, legs, legs, doubt=0, steps=30), []
-        batches = [
-            empty_batch(syndromes, self.model.nodes, with_beliefs=with_beliefs)
-            for _, syndromes in jobs
-        ]
+        graph, effort, runs = self.model.graph, Effort(legs, legs, legs, legs), []
+        batches = [empty_batch(graph, each, with_beliefs=with_beliefs) for _, each in jobs]
         for (priors, _), batch in zip(jobs, batches, strict=True):
             batch.offsets[:] = self._budget.rng.integers(1 << 15, size=_LANES)
-            runs.append(relay(self.model.graph, priors, batch, np.arange(_LANES), effort, _LANES))
+            runs.append(relay(graph, priors, batch, np.arange(_LANES), _STYLE, effort, _LANES))
         return batches, float(sum(self._budget.map(max, runs)) * self.iteration)
 
 
@@ -96,7 +102,8 @@ class Beliefs:
         self, matrix: Sparse, b: Bits, weights: Floats, bounds: Keeper, budget: Budget
     ) -> None:
         self._lanes = _Lanes(matrix, budget)
-        self._priors = self._lanes.model.priors(weights[None])
+        self._priors, self._columns = self._lanes.weighed(weights[None])
+        self._cols = matrix.cols
         self._syndromes = np.tile(pack(b), (_LANES, 1))
         self._bounds, self._budget = bounds, budget
         self._legs, self._best = 2, np.zeros((0, 0), np.uint64)
@@ -105,13 +112,13 @@ class Beliefs:
         lanes, priors, graph = self._lanes, self._priors, self._lanes.model.graph
         streams = self._budget.streams if self._legs > 4 else 1
         batches, effort = lanes.decode([(priors, self._syndromes)] * streams, self._legs)
-        found = np.vstack([*self._best, *(batch.answers[batch.solved] for batch in batches)])
+        found = np.vstack([*self._best, *(batch.best[batch.solved()] for batch in batches)])
         if len(found):
             scratch, self._best = scratch_for(graph), found[:1]
             for other in found[1:]:
                 splice(graph, priors.weights[0], found[0], other, scratch)
-            x = np.zeros(lanes.model.cols, np.uint8)
-            x[priors.columns[0]] = unpack(found[0], lanes.model.nodes)
+            x = np.zeros(self._cols, np.uint8)
+            x[self._columns[0]] = unpack(found[0], lanes.model.nodes)
             self._bounds.offer(x)
         self._legs = int(np.clip(_LONGEST_STEP / lanes.iteration / 10, 3, 2 * self._legs))
         return effort
@@ -184,13 +191,11 @@ class GuidedSets:
         anchors, lanes = rng.integers(cols, size=_LANES), np.arange(_LANES)
         weights = 1 + self._JITTER * rng.random((_LANES, cols))
         weights[lanes, anchors] = cols
-        priors, syndromes = (
-            self._lanes.model.priors(weights),
-            self._by_column.take(anchors).packed(),
-        )
+        priors, columns = self._lanes.weighed(weights)
+        syndromes = self._by_column.take(anchors).packed()
         (batch,), effort = self._lanes.decode([(priors, syndromes)], 1, with_beliefs=True)
         beliefs = np.full((_LANES, cols), np.inf)
-        beliefs[lanes[:, None], priors.columns] = batch.beliefs
+        beliefs[lanes[:, None], columns] = batch.beliefs
         self._orders = [(order, math.inf) for order in np.argsort(beliefs, kind="stable")]
         return effort
 

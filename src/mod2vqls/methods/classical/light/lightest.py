@@ -10,7 +10,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from mod2vqls.gf2.decoding.graph import Model
+from mod2vqls.gf2.decoding.kinds import Kinds
 from mod2vqls.gf2.light.clusters import Clusters
 from mod2vqls.gf2.light.form import solutions_of
 from mod2vqls.gf2.light.trees import WHOLE, Task
@@ -47,17 +47,17 @@ def search(
     with budget.running():
         if (x := _at_a_glance(matrix, left, np.abs(weights))) is not None:
             return _checked(matrix, b, weights, start ^ x, 0, budget)
-        model = Model(matrix.sparse(), 0)
-        priors = model.priors(weights[None])
-        nodes = np.flatnonzero(priors.weights[0] < np.inf)
-        by_column, columns = model.by_node.take(nodes), priors.columns[0, nodes]
+        kinds = Kinds(matrix.sparse())
+        prices = kinds.prices(weights[None])
+        nodes = np.flatnonzero(prices.weights[0] < np.inf)
+        by_column, columns = kinds.by_kind.take(nodes), prices.columns[0, nodes]
         reduced = by_column.transposed()
         factors = factorize(reduced, "a Decoder needs no such room", progress=budget.progress)
         if not np.array_equal(reduced.image(x := factors.solve_one(left)), left):
             return _refuted(matrix, b, weights, factors.certificate(left), budget)
         parts = [
             _Part(
-                by_column, rows, cols, left, priors.weights[0, nodes[cols]], x[cols], columns[cols]
+                by_column, rows, cols, left, prices.weights[0, nodes[cols]], x[cols], columns[cols]
             )
             for rows, cols in _components(reduced, left)
         ]
