@@ -51,3 +51,4 @@ pictures: .venv-demo/current .venv-test/current
 	$(DRAW) --method adaptive -o docs/images/adaptive.png
 	.venv-demo/bin/mod2vqls solve examples/eight.txt --seed 1 --plot docs/images/run.png
 	.venv-test/bin/python examples/bicycle.py docs/images/bicycle.png
+	.venv-test/bin/python examples/postselect.py docs/images/postselect.png
