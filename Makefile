@@ -1,5 +1,5 @@
 PYTHON ?= python3
-INSTALL = -m pip install --quiet --disable-pip-version-check
+INSTALL = -m pip install --quiet --disable-pip-version-check --no-compile
 
 .PHONY: demo test test-oldest fuzz bench pictures
 

@@ -87,6 +87,13 @@ def test_notebook(tmp_path, monkeypatch):
     assert any("87463 = 149 * 587" in output.get("text", "") for output in outputs)
 
 
+def test_postselect(run, tmp_path):
+    for line in run("postselect.py", "gaps.png", "2000").splitlines():
+        failures = [int(count) for count in re.findall(r"\d+", line)]
+        assert failures[0] > 10 and failures[-1] < failures[0] / 3
+    assert matplotlib.image.imread(tmp_path / "gaps.png").std() > 0.05
+
+
 def test_bicycle(run, tmp_path):
     lines = run("bicycle.py", "rates.png", "2000").splitlines()
     bp_osd, fast, thorough = (sum(map(int, re.findall(r"(\d+)[],]", line[15:]))) for line in lines)

@@ -14,7 +14,7 @@ from mod2vqls.gf2.bits import bit_at, toggle, word_count
 from mod2vqls.gf2.decoding.graph import Graph
 from mod2vqls.gf2.decoding.pairing import extra_weight
 from mod2vqls.gf2.decoding.records import records
-from mod2vqls.gf2.decoding.splice import Scratch, splice, split, toggle_all
+from mod2vqls.gf2.decoding.splice import Scratch, splice, split, take
 from mod2vqls.gf2.lanes import Shorts
 from mod2vqls.support.jit import inlined
 from mod2vqls.support.types import Flags, Floats, Indices, Words
@@ -137,9 +137,9 @@ def count_leg(
             extra = -np.inf if fewer else np.inf
         solves &= extra < np.inf
         if extra < 0:
-            toggle_all(best, nodes)
+            change = extra + take(graph, weights, best, nodes, scratch)
             tally.rival ^= part.label * np.uint64(had_rival)
-            tally.gap, moved = tally.gap - extra, True
+            tally.gap, moved = tally.gap - change, True
         rivals = was_solved and part.label != 0 and extra < effort.near * quartile
         if len(nodes) > effort.small and (rivals or abs(extra) > effort.tolerance * quartile):
             # This leg missed the place or, if it improved it, all the earlier ones did.
@@ -203,9 +203,11 @@ def _keep_rival(
         label, gap = part.label, extra_weight(graph, weights, best, nodes, scratch.pairing)
         for word in range(len(best)):
             spare[word] = best[word]
-        toggle_all(spare, nodes)
+        gap += take(graph, weights, spare, nodes, scratch)
     if tally.rival and moved:
         tally.gap += splice(graph, weights, rival, best, scratch)
+    if label and label == tally.rival:
+        tally.gap += splice(graph, weights, rival, spare, scratch)
     if label and (not tally.rival or gap < tally.gap):
         tally.rival, tally.gap = label, gap
         for word in range(len(best)):

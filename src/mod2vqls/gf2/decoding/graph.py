@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mod2vqls.gf2.decoding.kinds import Kinds
+from mod2vqls.gf2.decoding.loops import short_loops
 from mod2vqls.gf2.lanes import Shorts
 from mod2vqls.gf2.matrix import Sparse
 from mod2vqls.gf2.structure.halves import find_halves
@@ -27,6 +28,7 @@ _LEAST_LEVEL = 2
 _LARGEST_LEVEL = 2400
 _SHUFFLE = np.uint64(256)
 """Checks. A sweep in their own order drags errors along it; one in none misses the cache."""
+_NO_LOOPS = np.zeros(0, int), np.zeros((0, 3), int)
 _BLOCK = 384
 """Checks; three blocks should fit in the cache."""
 _HEAVIEST_QUARTILE = 12.0
@@ -52,6 +54,9 @@ class Graph(NamedTuple):
     link_nodes: Places
     """A link is listed at both of its nodes, with the other. Both arrays begin past as many
     entries as there are nodes, so that one index serves for nodes and links in `Priors`."""
+    loop_starts: Places
+    loop_nodes: Places
+    """As from `short_loops`; none without links."""
     salts: Shorts
     """A random odd number for each node, from which its memory strengths are hashed."""
     labels: Words
@@ -107,6 +112,7 @@ class Model:
             *by_node.arrays(),
             np.cumsum(np.append(self.nodes, np.bincount(ends, minlength=self.nodes))),
             np.append(np.zeros(self.nodes, int), others[by_end]),
+            *(short_loops(by_node, kinds.labels[nodes]) if self.linked else _NO_LOOPS),
         )
         edges = np.arange(stages.max(initial=0) // 2 * 2 + 3)
         bounds = [np.searchsorted(each, edges) for each in (node_stages[ranks], stages[sweep])]

@@ -40,6 +40,8 @@ class Style(NamedTuple):
     """The most of a leg. It ends sooner if it satisfies every check."""
     iterations: int = 1
     """Of a step."""
+    hurried: int = 0
+    """So many of the first legs take just one step."""
     weakest: float = -0.24
     strongest: float = 0.66
     """The range of the memory's strengths, after the first leg."""

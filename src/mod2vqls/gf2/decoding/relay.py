@@ -115,7 +115,8 @@ def _advance(
             chain.steps += 1
             shot, tally = chain.shot, batch.tallies[chain.shot]
             own = shot if len(priors.weights) > 1 else 0
-            if chain.leg < chain.end and (chain.steps >= style.steps or not violating >> lane & 1):
+            goes_on = chain.leg >= style.hurried and chain.steps < style.steps
+            if chain.leg < chain.end and not (goes_on and violating >> lane & 1):
                 levels, out = priors.levels[own], state.proposals[lane, chain.leg % _CHAIN]
                 propose(graph, levels, field, lane, count, effort.reach, state.patch, out)
                 for j in range(len(field.beliefs) if len(batch.beliefs) else 0):

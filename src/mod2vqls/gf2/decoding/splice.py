@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mod2vqls.gf2.bits import ONE, toggle
+from mod2vqls.gf2.bits import ONE, bit_at, toggle
 from mod2vqls.gf2.decoding.graph import Graph
 from mod2vqls.gf2.decoding.pairing import Pairing, empty_pairing, extra_weight
 from mod2vqls.gf2.decoding.records import records
@@ -42,6 +42,8 @@ class Scratch(NamedTuple):
     """For each check, the first listed node in it; -1 between calls."""
     parities: Bits
     """For each check; 0 between calls."""
+    waiting: Indices
+    """The nodes whose loops are still to try, and at the end room for one loop."""
     pairing: Pairing
 
 
@@ -50,7 +52,10 @@ def scratch_for(graph: Graph) -> Scratch:
     nodes, listed, parents, numbers = np.empty((4, size), np.int64)
     per_check = np.full(rows, -1), np.zeros(rows, np.uint8)
     parts = records(Part, min(size, rows))
-    return Scratch(parts, nodes, listed, parents, numbers, *per_check, empty_pairing(graph))
+    waiting = np.empty(size + 8, np.int64)
+    return Scratch(
+        parts, nodes, listed, parents, numbers, *per_check, waiting, empty_pairing(graph)
+    )
 
 
 @in_place
@@ -63,15 +68,14 @@ def splice(graph: Graph, weights: Floats, best: Words, other: Words, scratch: Sc
             nodes = scratch.nodes[part.start : part.stop]
             extra = extra_weight(graph, weights, best, nodes, scratch.pairing)
             if extra < 0:
-                change += extra
-                toggle_all(best, nodes)
+                change += extra + take(graph, weights, best, nodes, scratch)
     return change
 
 
 @inlined
 def split(graph: Graph, one: Words, other: Words, scratch: Scratch) -> int:
     """List the parts in which the packed sets differ, and return their number."""
-    parts, nodes, listed, parents, numbers, owners, parities, _ = scratch
+    parts, nodes, listed, parents, numbers, owners, parities = scratch[:7]
     starts, rows, count, found = graph.node_starts, graph.node_rows, 0, 0
     for word in range(len(one)):
         differing = one[word] ^ other[word]
@@ -111,6 +115,40 @@ def split(graph: Graph, one: Words, other: Words, scratch: Scratch) -> int:
 
 
 @inlined
-def toggle_all(held: Words, nodes: Indices) -> None:
+def take(graph: Graph, weights: Floats, held: Words, nodes: Indices, scratch: Scratch) -> float:
+    """Toggle the nodes, and descend by loops around them. Returns what the descent changed."""
     for node in nodes:
         toggle(held, node)
+    if len(graph.loop_nodes):
+        return _descend(graph, weights, held, nodes, scratch.waiting, scratch.pairing)
+    return 0.0
+
+
+@in_place
+def _descend(
+    graph: Graph, weights: Floats, held: Words, nodes: Indices, waiting: Indices, work: Pairing
+) -> float:
+    """A loop is tried if the set has two of its nodes or more."""
+    change, count, steps, loop = 0.0, len(nodes), 4 * len(nodes), waiting[-4:]
+    for k in range(count):
+        waiting[k] = nodes[k]
+    while count:
+        count -= 1
+        node = waiting[count]
+        if not bit_at(held, node):
+            continue
+        for at in range(np.uint64(graph.loop_starts[node]), np.uint64(graph.loop_starts[node + 1])):
+            b, c, d = graph.loop_nodes[at, 0], graph.loop_nodes[at, 1], graph.loop_nodes[at, 2]
+            if not bit_at(held, b) | bit_at(held, c) | bit_at(held, d) & (d != node):
+                continue
+            loop[0], loop[1], loop[2], loop[3] = node, b, c, d
+            members = loop[: 4 - (d == node)]
+            extra = extra_weight(graph, weights, held, members, work)
+            if extra < 0 and steps and count + 8 <= len(waiting):
+                change, steps = change + extra, steps - 1
+                for member in members:
+                    toggle(held, member)
+                    waiting[count] = member
+                    count += 1
+                break
+    return change

@@ -39,12 +39,14 @@ _LENIENT = partial(Effort, solutions=10**6, tolerance=0.5, small=6, near=4.0)
 _BY_HALVES = {
     "fast": _LENIENT(returns=2, rivalry=2.0, patience=16, legs=120),
     "balanced": _LENIENT(returns=8, rivalry=6.0, patience=60, legs=450),
-    "thorough": _LENIENT(returns=20, rivalry=20.0, patience=300, legs=1000),
+    "thorough": _LENIENT(returns=20, rivalry=20.0, patience=250, legs=1000),
 }
-_STYLE_BY_HALVES = Style(steps=1, iterations=3, weakest=-0.5, strongest=0.7, damping=0.3)
+_STYLE_BY_HALVES = Style(
+    steps=2, iterations=3, hurried=10, weakest=-0.5, strongest=0.7, damping=0.3
+)
 """Many short legs, each mended, find more than a few long ones."""
 
-_REACH = 64
+_REACH = 128
 _MENDED_FROM = 1024
 """Checks. With fewer in one sector, waiting for a leg that converges everywhere is cheaper."""
 _TABLE_WORK = 1 << 24
