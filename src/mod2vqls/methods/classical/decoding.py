@@ -24,6 +24,7 @@ from mod2vqls.gf2.decoding.messages import Style
 from mod2vqls.gf2.decoding.relay import relay
 from mod2vqls.gf2.decoding.table import Filled, Table, independent_checks
 from mod2vqls.gf2.matrix import Matrix
+from mod2vqls.methods.classical.light.finders import is_sparse
 from mod2vqls.methods.classical.ordered import ordered_solution
 from mod2vqls.support.interrupts import plain_interrupts
 from mod2vqls.support.machine import allowed_threads
@@ -54,8 +55,6 @@ _TABLE_WORK_A_SHOT = 1 << 18
 _WORTH_A_THREAD = 200_000
 """Edges times shots."""
 _SEARCH_A_LEG = 2000
-_DENSE_FROM = 12
-"""Ones in a column, on average; or a fifth of the checks."""
 
 
 class Weighing(NamedTuple):
@@ -77,12 +76,12 @@ class Engine:
         pivots = independent_checks(kinds, most)
         self._table = None if pivots is None else Table(kinds, pivots)
         self._model, self._few = Model(kinds, seed, by_halves=True), Few(kinds)
-        linked, ones = self._model.linked, kinds.by_kind.nonzeros
+        linked = self._model.linked
         self._effort = (_BY_HALVES if linked else EFFORTS)[effort]
         if linked or kinds.rows > _MENDED_FROM:
             self._effort = self._effort._replace(reach=_REACH)
         self._style = _STYLE_BY_HALVES if linked else _STYLE
-        self._dense = not linked and ones > min(_DENSE_FROM, kinds.rows / 5) * kinds.count
+        self._dense = not (linked or is_sparse(kinds.by_kind.transposed()))
         self._unseen = np.flatnonzero(kinds.by_kind.row_weights == 0)
         """The kinds that flip observables and no check."""
 
