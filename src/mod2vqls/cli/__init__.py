@@ -5,8 +5,8 @@ import gc
 import os
 import sys
 import warnings
-from collections.abc import Sequence
-from contextlib import suppress
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
 from importlib import import_module
 from typing import NoReturn
 
@@ -98,17 +98,24 @@ def _run(argv: list[str]) -> int:
         args = parser.parse_args(argv)
     except SystemExit:  # --help and --version have printed.
         return Exit.OK
-    _check_state_files(args)
-    return int(args.run(args))
+    with _state_files_checked(args):
+        return int(args.run(args))
 
 
-def _check_state_files(args: argparse.Namespace) -> None:
-    """These have formats of our own, whatever they are called. One that exists is only resumed."""
-    for flag, fitting in _STATE_FILES.items():
-        if (path := getattr(args, flag, None)) is not None and not os.path.exists(path):
-            from mod2vqls.formats.endings import warn_of_other_ending
+@contextmanager
+def _state_files_checked(args: argparse.Namespace) -> Iterator[None]:
+    """These have formats of our own, whatever they are called. Warn of those that the run makes."""
+    paths = {flag: getattr(args, flag, None) for flag in _STATE_FILES}
+    new = {flag: path for flag, path in paths.items() if path and not os.path.exists(path)}
+    try:
+        yield
+    finally:
+        for flag, path in new.items():
+            if os.path.exists(path):
+                from mod2vqls.formats.endings import warn_of_other_ending
 
-            warn_of_other_ending(path, f"what --{flag} keeps, in a format of its own", fitting)
+                holds = f"what --{flag} keeps, in a format of its own"
+                warn_of_other_ending(path, holds, _STATE_FILES[flag])
 
 
 def _failed_file(error: OSError) -> int:

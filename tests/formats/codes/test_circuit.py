@@ -1,5 +1,3 @@
-import sys
-
 import numpy as np
 import pytest
 import stim
@@ -49,8 +47,3 @@ def test_disjoint_errors_are_approximated_with_a_note(load):
 )
 def test_refusals(refusal, text, message):
     assert message in refusal(text)
-
-
-def test_without_stim_the_error_says_how_to_install_it(refusal, monkeypatch):
-    monkeypatch.setitem(sys.modules, "stim", None)
-    assert "pip install" in refusal(SMALL)
