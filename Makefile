@@ -1,12 +1,17 @@
 PYTHON ?= python3
 INSTALL = -m pip install --quiet --disable-pip-version-check --no-compile
+# Python then compiles only the modules that are used, and keeps them for the tests' many processes.
+unexport PYTHONDONTWRITEBYTECODE
 
 .PHONY: demo test test-oldest fuzz bench pictures
 
-# Each target runs the package as installed from its wheel, in an environment of its own.
+# Each target runs the package as installed from its wheel, in an environment of its own. uv is
+# minutes faster than pip, but does not read its settings, so pip takes over if uv fails.
+WANTED = ".$(if $(filter demo,$*),,[$*])"
 .venv-%/ready: pyproject.toml
 	$(PYTHON) -m venv .venv-$*
-	.venv-$*/bin/python $(INSTALL) ".$(if $(filter demo,$*),,[$*])"
+	.venv-$*/bin/python $(INSTALL) uv
+	.venv-$*/bin/uv pip install --quiet --python .venv-$* $(WANTED) || .venv-$*/bin/python $(INSTALL) $(WANTED)
 	touch $@
 
 .venv-oldest/ready: pyproject.toml

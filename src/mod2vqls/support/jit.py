@@ -73,7 +73,7 @@ def _kernel(function: _F, **options: bool) -> _F:
             "NUMBA_DISABLE_JIT is set, but the kernels of mod2vqls hold machine instructions and "
             "run only when compiled: unset it"
         )
-    kernel = numba.njit(nogil=True, error_model="numpy", **options)(function)
+    kernel = numba.njit(nogil=True, error_model="numpy", no_cfunc_wrapper=True, **options)(function)
     with suppress(RuntimeError, OSError):  # No folder is writable: compile in every process.
         kernel._cache = KernelCache(function)
     # LLVM calls back into Python, where a KeyboardInterrupt is lost and leaves it half done.
@@ -84,4 +84,6 @@ def _kernel(function: _F, **options: bool) -> _F:
 
 def inlined(function: _F) -> _F:
     """Compile a small helper that only kernels call, and that makes no array, to be inlined."""
-    return cast("_F", numba.njit(forceinline=True, error_model="numpy", _nrt=False)(function))
+    # Wrappers that unpack Python's arguments would take longer to compile than the helper.
+    options = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True, "_nrt": False}
+    return cast("_F", numba.njit(forceinline=True, error_model="numpy", **options)(function))
