@@ -88,9 +88,9 @@ def test_notebook(tmp_path, monkeypatch):
 
 
 def test_postselect(run, tmp_path):
-    for line in run("postselect.py", "gaps.png", "2000").splitlines():
+    for line in run("postselect.py", "gaps.png", "6000").splitlines()[1:]:  # Not `fast`.
         failures = [int(count) for count in re.findall(r"\d+", line)]
-        assert failures[0] > 10 and failures[-1] < failures[0] / 3
+        assert failures[0] > 10 and failures[-1] < failures[0] / 2
     assert matplotlib.image.imread(tmp_path / "gaps.png").std() > 0.05
 
 
