@@ -148,10 +148,10 @@ def workers(rng, args):
     import structured
     from distributed import Client
 
-    H, seed = structured.regular(rng, 1000), int(rng.integers(2**32))
+    H, seed = structured.regular(rng, 1400), int(rng.integers(2**32))
     prove = partial(mv.distance, H, seconds=math.inf, seed=seed)
     prove(seconds=1)  # Loads the kernels.
-    one, bound = 0, 8
+    one, bound = 0, 19
     while one < (args.seconds or 60):
         one, found = timed(partial(prove, at_least=(bound := bound + 1)))
         if found.lower_bound < bound:

@@ -35,7 +35,7 @@ EFFORTS = {
     "balanced": Effort(returns=3, doubt=1.0, solutions=11, patience=50, legs=450),
     "thorough": Effort(returns=16, solutions=64, patience=300, legs=600),
 }
-_STYLE = Style(steps=25)
+_STYLE = Style(steps=25, damping=0.08)
 _LENIENT = partial(Effort, solutions=10**6, tolerance=0.5, small=6, near=4.0)
 _BY_HALVES = {
     "fast": _LENIENT(returns=2, rivalry=2.0, patience=16, legs=120),
