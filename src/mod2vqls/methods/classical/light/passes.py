@@ -13,6 +13,7 @@ from typing import TypedDict
 import numpy as np
 
 from mod2vqls.gf2.light import trees
+from mod2vqls.gf2.light.growth import Growth
 from mod2vqls.gf2.light.trees import WHOLE, Branch, Outcome, Task, Tree
 from mod2vqls.methods.classical.light.bounds import Bounds
 from mod2vqls.methods.classical.light.budget import Budget
@@ -22,6 +23,7 @@ from mod2vqls.support.types import Bits
 _FIRST_NODES = 50_000
 _LOCAL_NODES = 2_000_000
 _REMOTE_NODES = 25_000_000
+_PEELED_NODES = 20_000
 _TASKS_A_THREAD = 4
 _TASKS_A_WORKER = 12
 """Under way at once, so that a long task at the head of the queue leaves no worker idle."""
@@ -99,8 +101,31 @@ class Passes:
             self._budget.at_end.callback(self._stream.close)
         stream = self._stream
         width = _TASKS_A_WORKER * stream.workers.slots()
+        if isinstance(self._tree, Growth):
+            self._peel(stream.under_way, width)
+        if not self._queue:
+            return []
         stream.send(self._tasks(stream.under_way, width, _LOCAL_NODES, _REMOTE_NODES))
         return stream.receive(lambda: self._budget.late)
+
+    def _peel(self, sent: int, width: int) -> None:
+        """Split the widest unsent branch here, a choice at a time, until there are other tasks.
+
+        A level with hundreds of choices gives up just one at each split, and only once it has been
+        entered. Sent whole, it would keep one worker busy and the others idle.
+        """
+        for _ in range(4 * width):
+            if not sent < len(self._queue) <= width:
+                return
+            widest = min(islice(self._queue, sent, None), key=lambda branch: branch.fixed)
+            parts = widest.halves()
+            if len(parts) == 1:
+                outcome = self._tree.search(Task(0, widest, self.shape, self.limit, _PEELED_NODES))
+                self._bounds.offer(None if outcome.found is None else self._lift(outcome.found))
+                parts = () if outcome.rest is None else (outcome.rest,)
+                self.nodes += outcome.nodes
+            del self._queue[self._queue.index(widest, sent)]
+            self._queue.extend(parts)
 
     def _tasks(self, sent: int, width: int, least: int, most: int) -> list[Task]:
         """For the branches after the first `sent`, up to `width`. Too few are split."""
