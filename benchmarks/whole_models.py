@@ -23,7 +23,7 @@ import mod2vqls as mv
 
 CIRCUITS = {  # Shots, and the rate that Tesseract's authors publish for their long beam.
     "bicycle_72": (24_000, 6.30e-3),
-    "colour_7": (40_000, 6.93e-3),
+    "colour_7": (24_000, 6.93e-3),
     "surface_9": (40_000, 4.84e-4),
     "bicycle_90": (8_000, 2.45e-4),
 }

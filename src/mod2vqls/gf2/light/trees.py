@@ -47,9 +47,13 @@ class Tree(Protocol):
     def search(self, task: Task) -> Outcome: ...
 
 
-def search(tree: Tree, task: Task) -> Outcome:
-    """What a worker runs."""
-    return tree.search(task)
+def search(tree: Tree, tasks: list[Task]) -> list[Outcome]:
+    """What a worker runs. Once they have taken one task's nodes, the rest come back untouched."""
+    outcomes, nodes = [], 0
+    for task in tasks:
+        outcomes.append(tree.search(task) if nodes < task.nodes else Outcome(task.branch, None, 0))
+        nodes += outcomes[-1].nodes
+    return outcomes
 
 
 class Row(NamedTuple):

@@ -23,9 +23,11 @@ from mod2vqls.support.types import Bits
 _FIRST_NODES = 50_000
 _LOCAL_NODES = 2_000_000
 _REMOTE_NODES = 25_000_000
+_SHARES = 24
+"""A task may take about one such share of the pass so far."""
 _PEELED_NODES = 20_000
 _TASKS_A_THREAD = 4
-_TASKS_A_WORKER = 12
+_TASKS_A_WORKER = 96
 """Under way at once, so that a long task at the head of the queue leaves no worker idle."""
 
 
@@ -95,18 +97,17 @@ class Passes:
         )
 
     def _from_workers(self) -> list[Outcome]:
-        """The first branch's, or none if the time ran out. The workers go on meanwhile."""
+        """The first branches', or none if the time ran out. The workers go on meanwhile."""
         if self._stream is None:
             self._stream = _Stream(Workers(self._executor, self._tree))
             self._budget.at_end.callback(self._stream.close)
         stream = self._stream
         width = _TASKS_A_WORKER * stream.workers.slots()
-        if isinstance(self._tree, Growth):
-            self._peel(stream.under_way, width)
-        if not self._queue:
-            return []
-        stream.send(self._tasks(stream.under_way, width, _LOCAL_NODES, _REMOTE_NODES))
-        return stream.receive(lambda: self._budget.late)
+        if 2 * stream.under_way <= width:
+            if isinstance(self._tree, Growth):
+                self._peel(stream.under_way, width)
+            stream.send(self._tasks(stream.under_way, width, _LOCAL_NODES, _REMOTE_NODES))
+        return stream.receive(lambda: self._budget.late) if self._queue else []
 
     def _peel(self, sent: int, width: int) -> None:
         """Split the widest unsent branch here, a choice at a time, until there are other tasks.
@@ -133,24 +134,24 @@ class Passes:
             later = [half for branch in islice(self._queue, sent, None) for half in branch.halves()]
             self._queue = deque([*islice(self._queue, sent), *later])
         width = min(width, len(self._queue))
-        nodes = min(most, max(least, self.nodes // width))
+        nodes = min(most, max(least, self.nodes // min(max(width, 1), _SHARES)))
         return [Task(k, self._queue[k], self.shape, self.limit, nodes) for k in range(sent, width)]
 
 
 class _Stream:
-    """Tasks go to the workers as they come, and their outcomes return in the same order."""
+    """Tasks go to the workers in bundles, as most are short, and return in the same order."""
 
     def __init__(self, workers: Workers[Tree]) -> None:
         self.workers = workers
-        self._waiting: deque[Task] = deque()
-        self._early: dict[int, Outcome] = {}
+        self._waiting: deque[list[Task]] = deque()
+        self._early: dict[int, list[Outcome]] = {}
         self._sent = self._received = 0
         self._running = workers.run(trees.search, self)
 
     def __iter__(self) -> "_Stream":
         return self
 
-    def __next__(self) -> Task:
+    def __next__(self) -> list[Task]:
         if not self._waiting:
             raise StopIteration
         return self._waiting.popleft()
@@ -160,17 +161,20 @@ class _Stream:
         return self._sent - self._received
 
     def send(self, tasks: list[Task]) -> None:
-        self._waiting.extend(task._replace(number=k) for k, task in enumerate(tasks, self._sent))
+        tasks = [task._replace(number=k) for k, task in enumerate(tasks, self._sent)]
+        size = 1 + len(tasks) // (3 * self.workers.slots())
+        self._waiting.extend(tasks[first : first + size] for first in range(0, len(tasks), size))
         self._sent += len(tasks)
 
     def receive(self, late: Callable[[], bool]) -> list[Outcome]:
         while self._received not in self._early:
             if late():
                 return []
-            task, outcome = next(self._running)
-            self._early[task.number] = outcome
-        self._received += 1
-        return [self._early.pop(self._received - 1)]
+            bundle, outcomes = next(self._running)
+            self._early[bundle[0].number] = outcomes
+        outcomes = self._early.pop(self._received)
+        self._received += len(outcomes)
+        return outcomes
 
     def close(self) -> None:
         """Drop all that is under way."""
