@@ -7,6 +7,7 @@ does not depend on the order in which tasks end.
 
 from collections import deque
 from collections.abc import Callable
+from concurrent.futures import Executor
 from itertools import islice
 from typing import TypedDict
 
@@ -25,9 +26,8 @@ _LOCAL_NODES = 2_000_000
 _REMOTE_NODES = 25_000_000
 _SHARES = 24
 """A task may take about one such share of the pass so far."""
-_PEELED_NODES = 20_000
 _TASKS_A_THREAD = 4
-_TASKS_A_WORKER = 96
+_TASKS_A_WORKER, _TASKS_A_DASK_WORKER = 12, 96
 """Under way at once, so that a long task at the head of the queue leaves no worker idle."""
 
 
@@ -102,7 +102,8 @@ class Passes:
             self._stream = _Stream(Workers(self._executor, self._tree))
             self._budget.at_end.callback(self._stream.close)
         stream = self._stream
-        width = _TASKS_A_WORKER * stream.workers.slots()
+        each = _TASKS_A_WORKER if isinstance(self._executor, Executor) else _TASKS_A_DASK_WORKER
+        width = each * stream.workers.slots()
         if 2 * stream.under_way <= width:
             if isinstance(self._tree, Growth):
                 self._peel(stream.under_way, width)
@@ -115,13 +116,14 @@ class Passes:
         A level with hundreds of choices gives up just one at each split, and only once it has been
         entered. Sent whole, it would keep one worker busy and the others idle.
         """
+        step = 1 + _LOCAL_NODES // 100
         for _ in range(4 * width):
             if not sent < len(self._queue) <= width:
                 return
             widest = min(islice(self._queue, sent, None), key=lambda branch: branch.fixed)
             parts = widest.halves()
             if len(parts) == 1:
-                outcome = self._tree.search(Task(0, widest, self.shape, self.limit, _PEELED_NODES))
+                outcome = self._tree.search(Task(0, widest, self.shape, self.limit, step))
                 self._bounds.offer(None if outcome.found is None else self._lift(outcome.found))
                 parts = () if outcome.rest is None else (outcome.rest,)
                 self.nodes += outcome.nodes
