@@ -8,6 +8,10 @@ from hypothesis import HealthCheck, settings
 
 os.environ.setdefault("MPLBACKEND", "Agg")
 
+# No machine's size changes a choice or a refusal: all have two cores at most, and this memory.
+os.environ.setdefault("OMP_NUM_THREADS", "2")
+import_module("mod2vqls.support.machine")._installed_bytes = lambda: 8 << 30
+
 # The guard against other sockets holds here and, through `sitecustomize`, in child processes.
 GUARD = str(Path(__file__).parent / "helpers" / "guard")
 sys.path.append(GUARD)
@@ -32,6 +36,13 @@ def data():
     if not folder.is_dir():
         pytest.skip("the public data files are not in ../shared/data")
     return folder
+
+
+@pytest.fixture(params=["portable", "gfni"])
+def either_cpu(request, monkeypatch):
+    """Every choice is made as that kind of CPU makes it, whichever runs the test."""
+    monkeypatch.setenv("MOD2VQLS_KERNEL", request.param)
+    return request.param
 
 
 @pytest.fixture

@@ -52,3 +52,14 @@ def test_doubtful_and_impossible_shots_are_discarded_by_one_more_byte():
 def test_models_with_nothing_in_them():
     assert predictions("detector D0", [[0], [1]]) == [[], []]
     assert predictions("logical_observable L0", [[], []]) == [[0], [0]]
+
+
+def test_predictions_are_made_for_shots_that_a_collection_would_discard():
+    model = stim.DetectorErrorModel("error(0.1) D0 L0\nerror(0.1) D0 D1\nerror(0.1) D1")
+    predicted = sinter.predict_observables(
+        dem=model,
+        dets=np.array([[1, 0], [0, 1], [0, 0]], bool),
+        decoder="mod2vqls",
+        custom_decoders=mod2vqls.sinter.decoders(discard_below=99),
+    )
+    assert predicted.tolist() == [[True], [False], [False]]

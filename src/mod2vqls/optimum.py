@@ -180,7 +180,7 @@ def _knowing(problem: Problem, optimum: Optimum) -> Optimum:
     if problem.question == "nearest" and optimum.x is not None and problem.b is not None:
         violated = problem.b ^ problem.matrix.image(optimum.x)
     kept = problem if optimum.executions else problem.thinned()
-    return replace(optimum, _problem=kept, _violated=violated)
+    return replace(optimum, notes=problem.noting(optimum.notes), _problem=kept, _violated=violated)
 
 
 def _finite(value: float) -> float | None:

@@ -39,6 +39,10 @@ class Problem:
             question=question, matrix=matrix, rows=matrix.rows, b=b, names=names, notes=notes
         )
 
+    def noting(self, notes: Sequence[str]) -> tuple[str, ...]:
+        """An answer's notes, after those of its system that it lacks."""
+        return (*(note for note in self.notes if note not in notes), *notes)
+
     def drawn_rows(self) -> Indices:
         """The rows of A that a picture shows: all, or an even sample."""
         return np.linspace(0, self.rows - 1, min(self.rows, _DRAWN_ROWS)).astype(np.int64)
@@ -63,5 +67,5 @@ def described(problem: Problem | None, notes: Sequence[str]) -> dict[str, object
         "cols": problem.matrix.cols,
         **problem.facts,
         "names": None if problem.names is None else list(problem.names),
-        "notes": [*problem.notes, *notes],
+        "notes": list(problem.noting(notes)),
     }

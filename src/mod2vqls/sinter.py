@@ -3,7 +3,7 @@
 sinter collect --custom_decoders_module_function mod2vqls.sinter:decoders --decoders mod2vqls ...
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from numbers import Real
 from typing import Any
 
@@ -47,6 +47,10 @@ class _Plugin(_sinter.Decoder):  # type: ignore[misc, name-defined]
         """Sinter's workers are processes, so each takes one thread."""
         decoder = Decoder(dem, effort=self.effort, threads=1)
         return _Compiled(decoder, dem.num_detectors, self.discard_below)
+
+    def decode_via_files(self, **files: object) -> None:
+        """`sinter.predict_observables` wants a prediction for every shot, and discards none."""
+        _sinter.Decoder.decode_via_files(replace(self, discard_below=None), **files)
 
 
 @dataclass(frozen=True)

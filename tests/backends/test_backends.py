@@ -206,3 +206,23 @@ def test_a_fake_device_is_as_noisy_as_under_runtime_s_sampler():
     )
     assert ours == pytest.approx(theirs, abs=0.01)
     assert ours > 0.1
+
+
+@pytest.mark.parametrize("method", ["rotations", "adaptive"])
+def test_a_provider_s_own_stages_are_run(method):
+    from qiskit.providers.fake_provider import GenericBackendV2
+
+    asked = []
+
+    class Provider(GenericBackendV2):
+        def get_translation_stage_plugin(self):
+            asked.append("translation")
+            return "translator"
+
+        def get_scheduling_stage_plugin(self):
+            return "alap"
+
+    backend = Provider(7, coupling_map=[[k, k + 1] for k in range(6)], seed=0)
+    result = mv.solve(["111", "110"], "10", method=method, backend=backend, seed=0)
+    assert result.solved and asked and "delay" in result.sent_circuit().count_ops()
+    assert result.qubits < 7

@@ -73,6 +73,35 @@ def test_pauses_grow_and_honour_retry_after(service, monkeypatch):
     assert pauses[6] < 1
 
 
+def test_a_rate_limit_is_waited_out(service, monkeypatch):
+    pauses = []
+    monkeypatch.setattr(Line, "pause", lambda _, seconds: seconds and pauses.append(seconds))
+    service.inject("submit", 429, after=1, times=12)
+    service.inject("submit", 429, after=1, retry_after="45")
+    with pytest.warns(mv.SolverWarning, match="rate limit.*at no cost.*max_wait") as caught:
+        assert_each_job_served_once(service, solve(service))
+    assert sum("rate limit" in str(each.message) for each in caught) == 1
+    assert 45 in pauses and len(service.on("submit")) == JOBS + 13
+
+
+def test_only_max_wait_ends_the_wait_for_a_rate_limit(service, monkeypatch, time_runs_out):
+    sleep = Line.pause
+
+    def pause(line, seconds):
+        if seconds == 600:
+            time_runs_out()
+        sleep(line, seconds)
+
+    monkeypatch.setattr(Line, "pause", pause)
+    service.inject("submit", 429, times=math.inf, retry_after="600")
+    with (
+        pytest.warns(mv.SolverWarning, match="rate limit"),
+        pytest.raises(mv.BackendError, match=r"timed out.*rate limit.*no job was made"),
+    ):
+        solve(service)
+    assert not service.jobs
+
+
 def test_giving_up_cancels_the_job_and_ends_all_requests(service, time_runs_out):
     before, service.polls = set(threading.enumerate()), math.inf
     service.inject("poll", 429, times=2)

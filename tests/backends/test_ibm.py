@@ -18,6 +18,7 @@ from reference import bits, times
 import mod2vqls as mv
 
 A, b = bits("10/11"), bits("11")
+PAPER = Path(__file__).parents[2] / "examples" / "paper.txt"
 LOGIN = "login", "search", "catalog", "backends", "configuration", "properties"
 
 
@@ -99,12 +100,17 @@ def test_a_thread_that_was_left_behind_submits_nothing(ibm, stall, time_runs_out
     assert ibm.requests[-1].route == "status"
 
 
-@pytest.mark.parametrize("status", [429, 503])
-def test_a_submission_that_made_no_job_is_repeated_a_few_times(ibm, status):
-    fault = ibm.inject("submit", status, times=2)
+def test_a_dry_run_says_what_the_rate_limit_means(ibm, cli):
+    words = "solve", PAPER, "--backend", ibm.backend, "--method", "rotations"
+    out = cli(*words, "--dry-run", "--max-executions", 41)[1]
+    assert "5 jobs a minute, so 41 jobs take at least 8 minutes" in out
+
+
+def test_a_submission_that_made_no_job_is_repeated_a_few_times(ibm):
+    fault = ibm.inject("submit", 503, times=2)
     assert (solve(ibm).executions, len(ibm.jobs), len(ibm.on("submit"))) == (3, 3, 5)
     fault.times = math.inf
-    with pytest.raises(mv.BackendError, match=f"HTTP {status}"):
+    with pytest.raises(mv.BackendError, match="HTTP 503"):
         solve(ibm)
     assert (len(ibm.jobs), len(ibm.on("submit"))) == (3, 10)
 

@@ -26,7 +26,7 @@ def test_qiskit_s_wrapper_over_ionq_gives_the_right_bits():
 
 @pytest.mark.parametrize(
     ("status", "cause"),
-    [(401, "login was refused"), (429, "rate limit"), (503, "HTTP 503"), (DROP, "connection drop")],
+    [(401, "login was refused"), (503, "HTTP 503"), (DROP, "connection drop")],
 )
 def test_a_failed_submission_is_named_and_not_repeated(ionq, status, cause):
     ionq.inject("submit", status, after=1)

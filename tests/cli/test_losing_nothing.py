@@ -1,9 +1,11 @@
 """No command replaces what it reads or keeps, and one that cannot go on says why."""
 
+import errno
 import os
 import signal
 import subprocess
 import sys
+from itertools import count
 
 import pytest
 
@@ -138,3 +140,63 @@ def test_compiling_is_announced_once_on_a_terminal(cli, here, monkeypatch, termi
     monkeypatch.setattr(sys.stderr, "isatty", lambda: terminal)
     assert cli("info", "system.txt")[2].count("compiling") == terminal
     assert not compilation_listeners
+
+
+MODEL = "error(0.1) D0 L0\nerror(0.1) D0 D1\nerror(0.1) D1\n"
+DECODE = "decode model.dem --in shots.01 --out flips.01 --gaps-out gaps.txt"
+
+
+@pytest.fixture
+def decoded(here):
+    """The outputs of an earlier run; returns what the folder holds."""
+    (here / "model.dem").write_text(MODEL)
+    (here / "shots.01").write_text("10\n" * 9000)
+    (here / "flips.01").write_text("old")
+    (here / "gaps.txt").write_text("old")
+    return lambda: {path.name: path.read_text() for path in here.iterdir()}
+
+
+@pytest.mark.parametrize("step", ["fsync", "replace"])
+@pytest.mark.parametrize(("turn", "name"), [(0, "gaps.txt"), (1, "flips.01")])
+def test_outputs_appear_together_or_not_at_all(cli, decoded, monkeypatch, step, turn, name):
+    assert cli(*DECODE.split()[:4])[0] == 0  # Kernels are cached with the same calls.
+    before, real, calls = decoded(), getattr(os, step), count()
+
+    def failing(*arguments):
+        if next(calls) == turn:
+            raise OSError(errno.ENOSPC, "No space left on device")
+        real(*arguments)
+
+    monkeypatch.setattr(os, step, failing)
+    code, _, errors = cli(*DECODE.split())
+    assert (code, decoded()) == (1, before) and f"error: {name}: No space" in errors
+
+
+@on_linux
+@pytest.mark.parametrize("name", ["flips.01", "gaps.txt"])
+def test_a_full_disk_is_blamed_on_its_own_file(cli, here, decoded, name):
+    before = decoded()
+    (here / "full.txt").symlink_to("/dev/full")
+    code, _, errors = cli(*DECODE.replace(name, "full.txt").split())
+    (here / "full.txt").unlink()
+    assert (code, decoded()) == (1, before) and "error: full.txt: No space" in errors
+
+
+@on_linux
+def test_a_plot_waits_for_its_circuit(cli, here):
+    (here / "full.qasm").symlink_to("/dev/full")
+    words = "lightest system.txt --method variational --plot new.png --circuit full.qasm"
+    assert cli(*words.split())[0] == 1
+    assert sorted(path.name for path in here.iterdir()) == ["full.qasm", "system.txt"]
+
+
+@on_linux
+@pytest.mark.parametrize("ending", ["SIGTERM", "SIGHUP"])
+def test_being_ended_is_as_ctrl_c(cli, decoded, monkeypatch, ending):
+    number, before = getattr(signal, ending), decoded()
+    usual = signal.signal(number, signal.SIG_DFL)
+    monkeypatch.setattr(
+        "mod2vqls.formats.shots.ShotWriter.finish", lambda _: signal.raise_signal(number)
+    )
+    assert (cli(*DECODE.split())[0], decoded()) == (130, before)
+    assert signal.signal(number, usual) is signal.SIG_DFL

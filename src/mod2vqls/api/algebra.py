@@ -3,6 +3,8 @@
 import math
 from typing import Any
 
+from mod2vqls.api.codes import holds_operators
+from mod2vqls.api.problems import system_or_same
 from mod2vqls.errors import InputError
 from mod2vqls.gf2.matrix import Matrix
 from mod2vqls.inputs.batches import matrix_or_row
@@ -83,4 +85,10 @@ def logicals(Hx: object, Hz: object) -> tuple[Bits, Bits]:
     >>> [operators.shape for operators in logicals(steane, steane)]
     [(1, 7), (1, 7)]
     """
+    Hx, Hz = system_or_same(Hx, "Hx"), system_or_same(Hz, "Hz")
+    if holds_operators(Hx) or holds_operators(Hz):
+        raise InputError(
+            "logicals takes two matrices with a column a qubit; for Pauli operators, give them all "
+            "to stabilizer_code, whose observables are the logical ones"
+        )
     return css.logicals(matrix_of(Hx, name="Hx"), matrix_of(Hz, name="Hz"))

@@ -5,7 +5,7 @@ from __future__ import annotations
 from mod2vqls.api.problems import system_or_same
 from mod2vqls.errors import InputError
 from mod2vqls.inputs.coerce import as_matrix
-from mod2vqls.inputs.qec.paulis import check_spelling
+from mod2vqls.inputs.qec.paulis import check_spelling, without_bar
 from mod2vqls.inputs.qec.qubits import PAULI_KINDS, Table, joined, operators_of
 from mod2vqls.methods.classical.stabilizers import (
     anticommuting,
@@ -27,8 +27,8 @@ def stabilizer_code(stabilizers: object = None, *, x: object = None, z: object =
     ((4, 15), ('X0', 'Y0', 'Z0', 'X1'), 2)
 
     Args:
-        stabilizers: Pauli strings, as text or Stim's, or a file of them that `read` has read; or a
-            matrix whose columns are the X part, then the Z part.
+        stabilizers: Pauli strings, as text, Stim's or Qiskit's, or a file of them that `read` has
+            read; or a matrix whose columns are the X part, then the Z part.
         x: In their place, a CSS code's X stabilisers, Hx, with a column a qubit. They come first.
         z: Its Z stabilisers, Hz. One of the two may be left out.
 
@@ -106,6 +106,7 @@ def _built(operators: object, x: object, z: object, name: str) -> System:
 def _operators(value: object, name: str) -> Table:
     if isinstance(value, list | tuple):
         check_spelling(value, name)
+        value = list(map(without_bar, value))
     if not isinstance(value := system_or_same(value, name), System):
         return as_matrix(value, name)
     if value.probabilities is not None and not holds_operators(value):

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mod2vqls.api.codes import code_of, holds_operators, logical_operators
-from mod2vqls.api.problems import system_or_same, warn
+from mod2vqls.api.problems import system_or_same
 from mod2vqls.errors import InputError
 from mod2vqls.gf2.bits import pack
 from mod2vqls.gf2.matrix import Dense, Matrix
@@ -19,6 +19,7 @@ from mod2vqls.methods.classical.logicals import logicals
 from mod2vqls.methods.classical.stabilizers import logical_qubits
 from mod2vqls.optimum import Optimum, answering
 from mod2vqls.problem import Problem
+from mod2vqls.support.caller import warn
 from mod2vqls.support.machine import check_memory
 from mod2vqls.support.text import counted
 from mod2vqls.support.types import Bits, Floats
@@ -162,9 +163,15 @@ def _tags(H: object, checks: Matrix, dual: object, observables: object) -> Matri
         )
     if observables is not None:
         return _observed(observables, checks)
-    if isinstance(H, System) and H.observables is not None and H.observables.shape[0]:
-        return matrix_of(H.observables)
-    return None
+    if not isinstance(H, System) or H.observables is None:
+        return None
+    if not H.observables.shape[0] and H.probabilities is not None:
+        raise InputError(
+            "the circuit or error model has no logical observable, so no error can fail it: add "
+            "OBSERVABLE_INCLUDE to the circuit, or give observables (--observables). To take its "
+            "detectors as a classical code's checks, pass System(model).A (or convert it to .mtx)"
+        )
+    return matrix_of(H.observables) if H.observables.shape[0] else None
 
 
 def _observed(observables: object, checks: Matrix) -> Matrix:

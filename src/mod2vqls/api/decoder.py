@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, Self
 
 import numpy as np
@@ -42,6 +42,8 @@ class Decoded:
     gaps: Floats = field(default_factory=lambda: np.empty(0))
     """How much heavier the best answer found with other observables is; infinite if none was
     found. It is an estimate, since a lighter one may exist."""
+    notes: tuple[str, ...] = ()
+    """Those of the `System`, such as how a circuit's error model was made."""
 
     def __setstate__(self, state: dict[str, object]) -> None:
         vars(self).update({"gaps": np.asarray(state["weights"]) + np.inf, **state})
@@ -84,6 +86,7 @@ class Decoder:
                 A.probabilities if probabilities is None and weights is None else probabilities
             )
             observables = A.observables if observables is None else observables
+        self._notes = A.notes if isinstance(A, System) else ()
         matrix = matrix_of(A)
         self._matrix, self._observables = (
             matrix.sparse(),
@@ -116,10 +119,13 @@ class Decoder:
         """Its arguments alone, so that a pickle outlives changes to how it works."""
         matrices = {"A": self._matrix.as_scipy(), "observables": self._observables.as_scipy()}
         options = {"effort": self._effort, "seed": self._seed, "threads": self._threads}
-        return {**matrices, "weights": self._weights if self._odds else None, **options}
+        weights = self._weights if self._odds else None
+        return {**matrices, "weights": weights, "notes": self._notes, **options}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
+        notes = state.pop("notes", ())
         Decoder.__init__(self, **state)
+        self._notes = notes
 
     def decode(
         self, syndromes: object, probabilities: object = None, weights: object = None
@@ -131,7 +137,8 @@ class Decoder:
         """
         batch, single = as_batch(syndromes, self._matrix.rows, "syndromes")
         out = self._answers(batch, probabilities, weights, self._matrix.cols)
-        return Decoded(*(each[0] for each in out) if single else out)
+        decoded = Decoded(*(each[0] for each in out) if single else out)
+        return replace(decoded, notes=self._notes)
 
     def predict(
         self, syndromes: object, probabilities: object = None, weights: object = None

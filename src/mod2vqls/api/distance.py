@@ -15,6 +15,7 @@ from mod2vqls.inputs.arguments import (
 from mod2vqls.methods.classical.light.budget import Budget
 from mod2vqls.methods.classical.light.distance import search
 from mod2vqls.optimum import Optimum
+from mod2vqls.support.limit import TimeLimit
 from mod2vqls.support.parallel import AnyExecutor
 from mod2vqls.support.progress import Reporter
 from mod2vqls.support.types import Seed
@@ -76,7 +77,7 @@ def distance(
         at_least = check_integer("at_least", at_least)
     if checkpoint is not None:
         check_resumable("checkpoint", checkpoint)
-    budget = Budget(seconds, True, as_seed(seed), progress)
+    budget = Budget(TimeLimit(seconds), True, as_seed(seed), progress)
     words = codewords_of(H, dual, observables, generator)
     try:
         found = search(

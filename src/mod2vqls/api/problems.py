@@ -1,14 +1,12 @@
 """What callers give in place of a matrix, with all that it says about the problem."""
 
 import re
-import sys
-import warnings
 from collections.abc import Iterator
 
-from mod2vqls.errors import InputWarning
 from mod2vqls.inputs.coerce import as_matrix
 from mod2vqls.inputs.qec.model import is_circuit, is_model
 from mod2vqls.inputs.qec.paulis import check_spelling, holds_paulis
+from mod2vqls.support.caller import warn
 from mod2vqls.system import System
 
 
@@ -16,7 +14,7 @@ def system_or_same(A: object, name: str) -> object:
     """Stim's circuits and models, and Pauli strings, as a `System`; all else as it is."""
     if isinstance(A, Iterator):
         A = list(A)
-    elif isinstance(A, str) and holds_paulis(strings := re.findall(r"[^\s,;/]+", A)):
+    elif isinstance(A, str) and holds_paulis(strings := re.findall(r"(?:[-+]i? +)?[^\s,;/]+", A)):
         A = strings
     if isinstance(A, list | tuple) and holds_paulis(A[:1]):
         check_spelling(A, name)
@@ -34,11 +32,3 @@ def problem_of(A: object) -> object:
             "error x, and Y weighs 2; to decode them as a code, use stabilizer_code (--stabilizers)"
         )
     return A
-
-
-def warn(message: str) -> None:
-    """An `InputWarning` that points at the line that called the library."""
-    level = 2
-    while sys._getframe(level - 1).f_globals.get("__name__", "").startswith("mod2vqls.api."):
-        level += 1
-    warnings.warn(message, InputWarning, stacklevel=level)

@@ -39,4 +39,6 @@ def kernel_solver(A: object, left: bool, count: int | None, options: Options) ->
     count = None if count is None else check_integer("count", count, least=0)
     matrix = matrix_of(A, options.threads)
     matrix = matrix.transposed() if left else matrix
-    return Solver(Goal(matrix, np.zeros(matrix.rows, np.uint8), count, independent=True), options)
+    return Solver(
+        Goal(matrix, np.zeros(matrix.rows, np.uint8), count, independent=True), options, A
+    )

@@ -14,6 +14,7 @@ from mod2vqls.inputs.arguments import as_seed, check_choice, check_seconds
 from mod2vqls.inputs.matrices import system_of
 from mod2vqls.inputs.weights import as_weights
 from mod2vqls.methods.classical.light import lightest, nearest
+from mod2vqls.methods.classical.light.budget import Budget
 from mod2vqls.methods.preview import Preview
 from mod2vqls.methods.quantum.dqi.choice import Choice
 from mod2vqls.methods.quantum.dqi.method import Interferometry
@@ -29,6 +30,7 @@ from mod2vqls.methods.solver import Options
 from mod2vqls.optimum import Optimum, answering
 from mod2vqls.problem import Problem
 from mod2vqls.running.findings import Goal
+from mod2vqls.support.limit import TimeLimit
 from mod2vqls.support.types import Bits, Floats
 from mod2vqls.system import System
 
@@ -79,26 +81,20 @@ class Request:
 
 @dataclass(frozen=True, eq=False)
 class ClassicalSearch:
-    search: Callable[..., Optimum]
+    search: Callable[[Matrix, Bits, Floats, Budget], Optimum]
     matrix: Matrix
     b: Bits
     weights: Floats
     request: Request
+    limit: TimeLimit
 
     def preview(self) -> Preview:
         raise InputError("the method classical sends no circuit, so it has no dry run")
 
     def run(self) -> Optimum:
-        request = self.request
-        return self.search(
-            self.matrix,
-            self.b,
-            self.weights,
-            prove=bool(request.prove),
-            seconds=request.seconds,
-            seed=as_seed(request.options.seed),
-            progress=request.options.progress,
-        )
+        options, prove = self.request.options, bool(self.request.prove)
+        budget = Budget(self.limit, prove, as_seed(options.seed), options.progress)
+        return self.search(self.matrix, self.b, self.weights, budget)
 
 
 @dataclass(frozen=True, eq=False)
@@ -131,6 +127,7 @@ def lightest_search(
 ) -> Prepared:
     """The last two are for measuring the variational method: it stops at the weight `enough`."""
     request.check("variational")
+    limit = TimeLimit(request.seconds)
     A = problem_of(A)
     if weights is None and probabilities is None and isinstance(A, System):
         probabilities = A.probabilities
@@ -138,7 +135,8 @@ def lightest_search(
     prices = as_weights(weights, probabilities, matrix.cols)
     problem = Problem.of("lightest", A, matrix, rhs)
     if request.name == "classical":
-        return Prepared(problem, ClassicalSearch(lightest.search, matrix, rhs, prices, request))
+        search = ClassicalSearch(lightest.search, matrix, rhs, prices, request, limit)
+        return Prepared(problem, search)
     pinned = Pinned(matrix, rhs, prices)
     method = Lightest(
         goal=pinned.goal,
@@ -148,31 +146,34 @@ def lightest_search(
         simplify=bool(request.simplify),
         angles=angles,
     )
-    return Prepared(problem, Search(method, request.options, request.seconds))
+    return Prepared(problem, Search(method, request.options, limit))
 
 
 def nearest_search(A: object, b: object, weights: object, request: Request) -> Prepared:
     request.check("local", "dqi")
+    limit = TimeLimit(request.seconds)
     goal = Goal(*system_of(A, b))
     problem = Problem.of("nearest", A, goal.matrix, goal.b)
     prices = as_weights(weights, None, goal.matrix.rows, "equations")
     for row in np.flatnonzero(np.isinf(prices))[:1]:
         raise InputError(f"weights[{row}] is {prices[row]}, but an equation's must be finite")
     if request.name == "classical":
-        search = ClassicalSearch(nearest.search, goal.matrix, goal.b, prices, request)
+        search = ClassicalSearch(nearest.search, goal.matrix, goal.b, prices, request, limit)
         return Prepared(problem, search)
     if request.name == "dqi":
-        return _dqi_search(problem, goal, prices, request)
+        return _dqi_search(problem, goal, prices, request, limit)
     method = Nearest(
         goal=goal,
         best=Best(first_bound(goal, prices)),
         shots=SHOTS if request.shots is None else request.shots,
         weights=prices,
     )
-    return Prepared(problem, Search(method, request.options, request.seconds))
+    return Prepared(problem, Search(method, request.options, limit))
 
 
-def _dqi_search(problem: Problem, goal: Goal, weights: Floats, request: Request) -> Prepared:
+def _dqi_search(
+    problem: Problem, goal: Goal, weights: Floats, request: Request, limit: TimeLimit
+) -> Prepared:
     check_equal(weights)
     dqi = request.method if isinstance(request.method, DQI) else DQI()
     if request.shots is not None:
@@ -187,7 +188,7 @@ def _dqi_search(problem: Problem, goal: Goal, weights: Floats, request: Request)
         choice=Choice(goal.matrix, dqi),
         executions=1 if request.seconds is None else EXECUTIONS,
     )
-    search = Search(method, request.options, request.seconds)
+    search = Search(method, request.options, limit)
     circuit = method.choice.circuit
     facts = {"degree": circuit.degree, "decoder": circuit.decoder}
     return Prepared(replace(problem, facts=facts), search, circuit.two_qubit_gates)

@@ -6,6 +6,7 @@ from typing import NamedTuple, Protocol, runtime_checkable
 
 from mod2vqls.circuits.record import Buildable, Circuit
 from mod2vqls.errors import InputError
+from mod2vqls.support.text import counted
 from mod2vqls.support.types import Words
 
 
@@ -40,6 +41,18 @@ class Traits:
     """These two limit one job."""
     billing: str | None = None
     """What a dry run should say about the price."""
+    jobs_a_minute: int | None = None
+    """The most submissions that the service takes, if it says."""
+
+    def pace(self, jobs: int) -> str | None:
+        """What a dry run should say about the rate limit."""
+        if self.jobs_a_minute is None or jobs <= self.jobs_a_minute:
+            return None
+        minutes = (jobs - 1) // self.jobs_a_minute
+        return (
+            f"{self.name} takes {self.jobs_a_minute} jobs a minute, so {jobs:,} jobs take at least "
+            f"{counted(minutes, 'minute')}, besides the queue; the wait counts against max_wait"
+        )
 
     def circuits_per_job(self, shots: int) -> int:
         return max(1, min(self.most_circuits, self.most_job_shots // max(shots, 1)))

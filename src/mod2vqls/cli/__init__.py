@@ -13,7 +13,7 @@ from typing import NoReturn
 import mod2vqls
 from mod2vqls.cli.output.terminal import Exit, compilation_notice, note
 from mod2vqls.errors import BackendError, InputError, InputWarning, SolverWarning
-from mod2vqls.support.interrupts import plain_interrupts
+from mod2vqls.support.interrupts import ending_as_interrupt, plain_interrupts
 
 _COMMANDS = {
     "solve": "solve Ax = b modulo 2",
@@ -50,7 +50,12 @@ def script() -> int:
 def main(argv: Sequence[str] | None = None) -> int:
     """Run one command and return its exit code."""
     try:
-        with warnings.catch_warnings(), plain_interrupts(), compilation_notice():
+        with (
+            ending_as_interrupt(),
+            warnings.catch_warnings(),
+            plain_interrupts(),
+            compilation_notice(),
+        ):
             warnings.simplefilter("default", InputWarning)
             warnings.simplefilter("default", SolverWarning)
             warnings.showwarning = lambda message, *_, **__: note(f"warning: {message}")
@@ -119,15 +124,15 @@ def _state_files_checked(args: argparse.Namespace) -> Iterator[None]:
 
 
 def _failed_file(error: OSError) -> int:
-    from mod2vqls.support.files import WRITE_FAILURES
+    from mod2vqls.support.files import STANDARD_OUTPUT, WRITE_FAILURES
 
     unwritten = error.errno in WRITE_FAILURES
-    if error.filename is not None:
+    if error.filename not in (None, STANDARD_OUTPUT):
         code = Exit.FAILURE if unwritten else Exit.BAD_INPUT
         return _fail(f"{error.filename}: {error.strerror}", code)
     if unwritten:  # Every file that we open ourselves is named in its errors.
         _drop_output()
-        return _fail(f"standard output: {error.strerror}", Exit.FAILURE)
+        return _fail(f"{STANDARD_OUTPUT}: {error.strerror}", Exit.FAILURE)
     return _fail(str(error), Exit.FAILURE)
 
 

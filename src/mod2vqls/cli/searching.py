@@ -11,8 +11,9 @@ from mod2vqls.cli.flags.input import read_with_b
 from mod2vqls.cli.output import optimum as printing
 from mod2vqls.cli.output.export import check_circuit_path, check_plot_path, export, save_plot
 from mod2vqls.cli.output.preview import print_preview
-from mod2vqls.cli.output.terminal import note, progress_display
+from mod2vqls.cli.output.terminal import note, print_notes, progress_display
 from mod2vqls.errors import BackendError, InputError
+from mod2vqls.support.files import together
 
 if TYPE_CHECKING:
     from mod2vqls.optimum import Optimum
@@ -102,12 +103,16 @@ def _report(question: Question, optimum: Optimum, system: System, args: argparse
     violated = None
     if question == "nearest" and optimum.x is not None:
         violated = b ^ matrix.image(optimum.x)
-    for line in optimum.notes:
-        note(f"note: {line}")
+    print_notes(optimum.notes, but=system.notes)
     if args.json:
         print(json.dumps(optimum.to_dict(), allow_nan=False))
     else:
         print(*printing.for_a_person(question, optimum, system, violated), sep="\n")
+    with together():
+        _save(optimum, args)
+
+
+def _save(optimum: Optimum, args: argparse.Namespace) -> None:
     if args.plot is not None:
         save_plot(optimum, args.plot)
     if args.circuit is not None:

@@ -5,6 +5,7 @@ A format's module has `parse(data, options)`, and any of these:
 - `recognise(sample)`: whether the content is surely in this format. The first to say so reads it.
 - `refuse_lookalike(sample)`: raise if text that no format recognised must not pass for a table.
 - `resembles(rows)`: whether a table of integers, not all 0 or 1, may be in this format.
+- `without_free_text(data)`: the text in which another field may be declared, line for line.
 - `dump(system, options)`: yield the file's bytes.
 - `EXAMPLE`, if it has no `dump`: a file of the matrix 101/011, for the tests that formats share.
 

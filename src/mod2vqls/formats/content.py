@@ -45,10 +45,11 @@ def parse(data: bytes, options: Options, *, quiet: bool = False) -> tuple[str, P
         format = format or detect.text_format(data, "qc" if options.lift else None)
         if options.vector and format == "equations":  # Such as 'b = 110'.
             format = "dense"
-        if format != "pauli":  # A stabilizer code is also one over GF(4).
-            mention = check_declarations(data)
+        words = getattr(FORMATS[format].load(), "without_free_text", bytes)(data)
+        if format != "pauli":
+            mention = check_declarations(words, qubits=options.stabilizers or options.gauges)
         if format in ("dense", "csv", "json"):
-            mention = mention or order_given(data)
+            mention = mention or order_given(words)
     _check_options(format, options)
     parsed: Parsed = FORMATS[format].load().parse(data, options)
     limits.check_shape(*parsed.A.shape)

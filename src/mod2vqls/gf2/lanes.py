@@ -4,7 +4,6 @@ All of it is target-independent LLVM code, and no result depends on the number o
 learns that number from the length of a tuple, so that it is compiled once for each.
 """
 
-import os
 from collections.abc import Callable
 from typing import Any, TypeAlias
 
@@ -16,7 +15,8 @@ from numba.extending import register_model
 from numpy.typing import NDArray
 
 from mod2vqls.gf2.bits import aligned_zeros
-from mod2vqls.gf2.simd import cpu_features, emitter, instruction, shuffled, vector_model
+from mod2vqls.gf2.cpu import has_wide_lanes
+from mod2vqls.gf2.simd import emitter, instruction, shuffled, vector_model
 
 Shorts: TypeAlias = NDArray[np.int16]
 _SHORT = ir.IntType(16)
@@ -33,8 +33,7 @@ register_model(Lanes)(vector_model)
 
 def native_width() -> int:
     """The lanes of one register, or of two on a CPU that has only 128 bits."""
-    forced = os.environ.get("MOD2VQLS_KERNEL", "").lower() == "portable"
-    return 32 if "+avx512bw" in cpu_features() and not forced else 16
+    return 32 if has_wide_lanes() else 16
 
 
 def zeros(rows: int, width: int) -> Shorts:

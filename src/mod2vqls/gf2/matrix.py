@@ -300,6 +300,10 @@ class Sparse(Matrix):
         added = np.append(0, np.cumsum(column, dtype=np.int64))
         return Sparse(self.indptr + added, indices, self.cols + 1)
 
+    def above(self, lower: Sparse) -> Sparse:
+        indptr = np.append(self.indptr, self.nonzeros + lower.indptr[1:])
+        return Sparse(indptr, np.append(self.indices, lower.indices), self.cols)
+
     def submatrix(self, rows: Any, cols: Any) -> Sparse:
         """The rows and columns that two boolean masks keep."""
         kept = np.repeat(rows, self.row_weights) & cols[self.indices]

@@ -10,6 +10,7 @@ from numbers import Integral, Real
 import numpy as np
 
 from mod2vqls.errors import InputError
+from mod2vqls.inputs.foreign import refuse_quantum
 from mod2vqls.support.parallel import is_executor
 from mod2vqls.support.types import Floats, Seed
 
@@ -129,6 +130,7 @@ def as_seed(seed: Seed) -> int:
 
 def as_angles(theta: object, count: int, name: str = "theta") -> Floats:
     """A new vector of `count` finite angles."""
+    refuse_quantum(theta, name)
     try:
         angles = np.array(theta, dtype=np.float64, ndmin=1)
     except (TypeError, ValueError) as error:

@@ -8,6 +8,7 @@ import numpy as np
 from mod2vqls.errors import InputError
 from mod2vqls.gf2.matrix import Matrix
 from mod2vqls.inputs.matrices import matrix_of
+from mod2vqls.inputs.qec.paulis import is_pauli
 
 
 def matrix_or_row(value: Any, name: str) -> tuple[Matrix, bool]:
@@ -18,7 +19,7 @@ def matrix_or_row(value: Any, name: str) -> tuple[Matrix, bool]:
         single = len(value.replace("/", "\n").replace(";", "\n").strip(" ").split("\n")) == 1
         return matrix_of(value, name=name), single
     if isinstance(value, list | tuple):
-        single = not value or not isinstance(value[0], Sized)
+        single = not value or not _is_row(value[0])
         return matrix_of([value] if single else value, name=name), single
     if getattr(value, "ndim", 2) != 1 or (len(value.shape) == 1 and _holds_rows(value)):
         return matrix_of(value, name=name), False
@@ -27,7 +28,11 @@ def matrix_or_row(value: Any, name: str) -> tuple[Matrix, bool]:
 
 
 def _holds_rows(vector: Any) -> bool:
-    return vector.dtype.kind in "OUS" and any(isinstance(entry, Sized) for entry in vector[:1])
+    return vector.dtype.kind in "OUS" and any(map(_is_row, vector[:1]))
+
+
+def _is_row(entry: object) -> bool:
+    return is_pauli(entry) or (isinstance(entry, Sized) and getattr(entry, "ndim", 1) > 0)
 
 
 def as_batch(value: object, rows: int, name: str) -> tuple[Matrix, bool]:

@@ -3,7 +3,7 @@
 import re
 import reprlib
 import sys
-from collections.abc import Callable, Iterable, Mapping, Set
+from collections.abc import Callable, Iterable, Mapping, Sequence, Set
 from decimal import Decimal
 from numbers import Integral, Number
 from typing import Any, NamedTuple, TypeAlias
@@ -12,8 +12,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mod2vqls.errors import InputError
+from mod2vqls.inputs.foreign import is_binary_field, is_instance, refuse_quantum
 from mod2vqls.inputs.qec.model import model_of
-from mod2vqls.inputs.qec.paulis import is_pauli, pauli_row, spelled_paulis
+from mod2vqls.inputs.qec.paulis import is_one_pauli, is_pauli, pauli_rows, spelled_paulis
+from mod2vqls.support.caller import warn
 from mod2vqls.support.machine import check_memory
 from mod2vqls.support.types import Bits
 
@@ -21,6 +23,7 @@ _Place: TypeAlias = Callable[[int], str]
 """Spells an entry, such as 'A[1, 2]', from its flat index."""
 
 _BLOCK = 1 << 16
+_PLAIN = {int, bool, float, str, list, tuple}
 _WORDS = {"0": 0, "1": 1, "false": 0, "true": 1}
 
 
@@ -37,8 +40,11 @@ class Fresh(NamedTuple):
     matrix: object
 
 
-def as_matrix(value: object, name: str = "A") -> Any:
-    """A new 2-D uint8 array of 0 and 1, or a new canonical uint8 `csr_array` of ones."""
+def as_matrix(value: object, name: str = "A", *, quiet: bool = False) -> Any:
+    """A new 2-D uint8 array of 0 and 1, or a new canonical uint8 `csr_array` of ones.
+
+    `quiet` is for a file's reader, which has its own warning of entries that are not bits.
+    """
     if isinstance(value, Fresh):
         return value.matrix
     if _is_sparse(value):
@@ -46,7 +52,7 @@ def as_matrix(value: object, name: str = "A") -> Any:
     if (model := model_of(value)) is not None:
         return model.detectors
     if is_pauli(value):
-        value = [value]
+        return pauli_rows([value], name)
     if isinstance(value, str):
         value = [_bit_string(row, name) for row in re.split(r"[/;\r\n]", value) if row.strip()]
     array = _array(value, name)
@@ -56,10 +62,10 @@ def as_matrix(value: object, name: str = "A") -> Any:
         array = _array([_bit_string(row, name) for row in array], name)
     if array.ndim != 2:
         raise InputError(f"{name} must have two dimensions, but its shape is {array.shape}")
-    return _dense_parities(array, name)
+    return _dense_parities(array, name, quiet)
 
 
-def as_vector(value: object, rows: int, name: str = "b") -> Bits:
+def as_vector(value: object, rows: int, name: str = "b", *, quiet: bool = False) -> Bits:
     """A new uint8 vector of 0 and 1 with one entry for each of the matrix's `rows`."""
     array: Any
     if isinstance(value, str):
@@ -76,17 +82,23 @@ def as_vector(value: object, rows: int, name: str = "b") -> Bits:
         )
     if _is_sparse(array):
         return np.ravel(_sparse_matrix(array.reshape((1, size)), name).toarray())
-    return _dense_parities(array.reshape(size), name)
+    return _dense_parities(array.reshape(size), name, quiet)
+
+
+def warn_of_signs(array: NDArray[Any], name: str) -> None:
+    """Eigenvalues and spins are all odd, so by parity they all come to 1."""
+    if array.size and array.flat[0] in (1, -1):
+        minus = array == -1
+        if minus.any() and (minus | (array == 1)).all():
+            warn(
+                f"{name} holds only 1 and -1, which both count as 1 by their parity; if they are "
+                f"signs, with -1 for the bit 1, pass numpy.less({name}, 0)"
+            )
 
 
 def _is_sparse(value: object) -> bool:
     sparse = sys.modules.get("scipy.sparse")
     return sparse is not None and bool(sparse.issparse(value))
-
-
-def _is_instance(value: object, module: str, kind: str) -> bool:
-    """Whether `value` is a `module.kind`; a module that nobody imported made no value."""
-    return isinstance(value, getattr(sys.modules.get(module), kind, ()))
 
 
 def _bit_string(text: str | bytes, name: str) -> Bits:
@@ -104,32 +116,38 @@ def _bit_string(text: str | bytes, name: str) -> Bits:
 def _array(value: Any, name: str) -> NDArray[Any]:
     """`value` as an array whose entries have lost no digit."""
     if is_pauli(value):
-        return pauli_row(value)
-    if any(_is_instance(value, "qiskit.quantum_info", kind) for kind in ("Pauli", "PauliList")):
-        raise InputError(f"{name} holds Qiskit's Paulis; pass numpy.hstack([p.x, p.z]) of them")
-    if _is_instance(value, "galois", "FieldArray") and type(value).order != 2:
-        raise InputError(f"{name} is over GF({type(value).order}), but only GF(2) is supported")
-    if _is_instance(value, "numpy.ma", "MaskedArray") and np.ma.is_masked(value):
+        rows = pauli_rows([value], name)
+        return rows[0] if is_one_pauli(value) else rows
+    if is_instance(value, "qiskit.circuit.library", "LinearFunction"):
+        return np.asarray(value.linear)
+    refuse_quantum(value, name)
+    if is_binary_field(value, name) and not isinstance(value, np.ndarray):
+        return np.array(value.tolist() if hasattr(value, "tolist") else value, object)
+    if is_instance(value, "numpy.ma", "MaskedArray") and np.ma.is_masked(value):
         index = ", ".join(map(str, np.argwhere(np.ma.getmaskarray(value))[0]))
         raise InputError(f"{name}[{index}] is masked, but every entry needs a value")
-    if _is_instance(value, "pandas", "DataFrame") and len(set(value.dtypes)) > 1:
+    if is_instance(value, "pandas", "DataFrame") and len(set(value.dtypes)) > 1:
         return np.asarray(value.astype(object))  # A common float type would round large integers.
-    if _is_instance(value, "pandas", "Series") and not isinstance(value.dtype, np.dtype):
+    if is_instance(value, "pandas", "Series") and not isinstance(value.dtype, np.dtype):
         return np.asarray(value.astype(object))
-    if _is_instance(value, "sympy", "MatrixBase"):
+    if is_instance(value, "sympy", "MatrixBase"):
         return np.array(value.tolist(), object).reshape(value.shape)
+    if is_instance(value, "sympy.polys.matrices", "DomainMatrix"):
+        entries = value.to_list() if value.domain.is_FiniteField else value.to_Matrix().tolist()
+        return np.array(entries, object).reshape(value.shape)
     if hasattr(value, "__array__"):
         array = np.asarray(value)
         holds_paulis = array.ndim == 1 and any(map(is_pauli, array[:1]))
-        return _nested(list(array), name) if holds_paulis else array
+        return pauli_rows(list(array), name) if holds_paulis else array
     if isinstance(value, Mapping | Set | str | bytes) or not isinstance(value, Iterable):
         raise InputError(f"{name} must be an array or a list, not {reprlib.repr(value)}")
     return _nested(list(value), name)
 
 
 def _nested(items: list[Any], name: str) -> NDArray[Any]:
-    if any(map(is_pauli, items[:1])):
-        items = [_array(row, f"{name}[{i}]") for i, row in enumerate(items)]
+    if any(map(is_pauli, unusual := _one_of_each_type(items))):
+        return pauli_rows(items, name)
+    _check_entries(unusual, name)
     if any(isinstance(item, Iterable) and not isinstance(item, str | bytes) for item in items[:1]):
         items = [
             row if type(row) in (list, tuple) else _array(row, f"{name}[{i}]")
@@ -142,6 +160,9 @@ def _nested(items: list[Any], name: str) -> NDArray[Any]:
                     f"the rows of {name} differ in length: row {i} has {size} entries, "
                     f"but row 0 has {sizes[0]}"
                 )
+        for row in items:
+            if type(row) in (list, tuple):
+                _check_entries(_one_of_each_type(row), name)
     try:
         array = np.array(items)
         rounded = array.dtype.kind in "fc" and bool((np.abs(array) >= 2.0**53).any())
@@ -150,12 +171,29 @@ def _nested(items: list[Any], name: str) -> NDArray[Any]:
         raise InputError(f"{name} mixes numbers and lists at the same depth") from error
 
 
-def _dense_parities(array: NDArray[Any], name: str) -> Bits:
+def _one_of_each_type(items: Sequence[object]) -> list[object]:
+    """Empty if all are Python's own numbers, texts and lists."""
+    if _PLAIN.issuperset(map(type, items)):
+        return []
+    return [*dict(zip(map(type, items), items, strict=True)).values()]
+
+
+def _check_entries(entries: list[object], name: str) -> None:
+    """NumPy would convert them without a word."""
+    for entry in entries:
+        refuse_quantum(entry, f"an entry of {name}")
+        is_binary_field(entry, name)
+
+
+def _dense_parities(array: NDArray[Any], name: str, quiet: bool) -> Bits:
     def place(flat: int) -> str:
         return f"{name}[{', '.join(map(str, np.unravel_index(flat, array.shape)))}]"
 
     check_memory(array.size, f"a copy of {name}", "give it as a sparse matrix")
-    return _parities(array, name, place)
+    bits = _parities(array, name, place)
+    if not quiet and array.dtype.kind in "ifcO" and bits.view(np.bool_).all():
+        warn_of_signs(array, name)
+    return bits
 
 
 def _parities(array: NDArray[Any], name: str, place: _Place) -> Bits:
@@ -215,6 +253,8 @@ def _parity(entry: Any, place: _Place, index: int) -> int:
                 return int(number % 2 != 0)
         except (ArithmeticError, TypeError):
             pass
+    if is_binary_field(entry, place(index)) and not getattr(entry, "ndim", 0):
+        return int(entry) & 1
     raise InputError(f"{place(index)} is {reprlib.repr(entry)}, which is not a whole number")
 
 

@@ -4,7 +4,7 @@ import numpy as np
 
 from mod2vqls.errors import InputError
 from mod2vqls.gf2.matrix import Dense, Matrix, Sparse
-from mod2vqls.inputs.coerce import CheckedSystem, as_matrix, as_vector
+from mod2vqls.inputs.coerce import CheckedSystem, as_matrix, as_vector, warn_of_signs
 from mod2vqls.support.machine import check_memory, usable_threads
 from mod2vqls.support.types import Bits
 
@@ -18,6 +18,8 @@ def matrix_of(A: object, threads: int | None = None, *, name: str = "A") -> Matr
     # Packing reads only each byte's parity, so these arrays need no pass of their own.
     if type(A) is np.ndarray and A.ndim == 2 and A.dtype in (np.uint8, np.int8, np.bool_):
         check_memory(A.size / 8 + 8 * len(A), f"packing {name}", "give it as a sparse matrix")
+        if A.dtype == np.int8 and A[:1].all():
+            warn_of_signs(A, name)
         return Dense.from_bytes(A.view(np.uint8), usable_threads(threads))
     checked = as_matrix(A, name)
     if isinstance(checked, np.ndarray):

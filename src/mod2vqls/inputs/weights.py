@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from mod2vqls.errors import InputError
+from mod2vqls.inputs.foreign import refuse_quantum
 from mod2vqls.support.machine import check_memory
 from mod2vqls.support.types import Bits, Floats
 
@@ -56,6 +57,7 @@ def weight_of(x: Bits, weights: Floats) -> float:
 
 
 def _reals(value: object, name: str, count: int, of: str, shots: int | None = None) -> Floats:
+    refuse_quantum(value, name)
     if hasattr(value, "toarray"):
         if name == "weights":
             raise InputError("weights must be dense: one that is left out would weigh nothing")

@@ -76,6 +76,7 @@ def preview(solver: Solver) -> Preview:
         jobs += most
     executions = min(executions, run.max_executions or executions)
     heaviest = executions * max(plan.shots_each for _, plan in solver.stages)
+    notes += filter(None, [run.backend.traits.pace(min(jobs, executions))])
     qubits, depth, gates = map(max, zip(*rehearsal.sizes, strict=True))
     return Preview(
         method=", then ".join(stage.method.name for stage, _ in solver.stages),

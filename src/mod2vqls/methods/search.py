@@ -1,6 +1,5 @@
 """Take a quantum search through a run, within its time, to an `Optimum`."""
 
-import time
 from collections.abc import Callable
 from dataclasses import replace
 
@@ -11,15 +10,20 @@ from mod2vqls.methods.solver import Options, Solver
 from mod2vqls.optimum import Optimum
 from mod2vqls.result import Execution, Result
 from mod2vqls.running.run import Stop
+from mod2vqls.support.limit import TimeLimit
+
+_SET_UP = "choosing the circuit, preparing it for the back end and running it once"
+_AFTER_SET_UP = 0.5
+"""The share of its time that a search gets however long that took. A device's takes seconds."""
 
 
 class Search:
     """Making one checks everything that can be checked, and sends and writes nothing."""
 
-    def __init__(self, method: SearchMethod, options: Options, seconds: float | None) -> None:
-        callback = options.callback if seconds is None else _timer(seconds, options.callback)
+    def __init__(self, method: SearchMethod, options: Options, limit: TimeLimit) -> None:
+        callback = _timed(limit, options.callback)
         self._solver = Solver(method.goal, replace(options, method=method, callback=callback))
-        self._method = method
+        self._method, self._limit = method, limit
 
     def preview(self) -> Preview:
         plan = preview(self._solver)
@@ -47,7 +51,7 @@ class Search:
             shots=result.shots,
             certificate=result.certificate,
             interrupted=result.interrupted,
-            notes=tuple(run.notes),
+            notes=(*run.notes, *self._limit.notes(_SET_UP, "one execution")),
             dropped=best.dropped,
             improvements=tuple(best.improvements),
             _run=replace(result, _final=best.final),
@@ -55,19 +59,15 @@ class Search:
         )
 
 
-def _timer(
-    seconds: float, callback: Callable[[Execution], object] | None
+def _timed(
+    limit: TimeLimit, callback: Callable[[Execution], object] | None
 ) -> Callable[[Execution], None]:
-    """The time runs from the end of the first execution, which may have had to compile."""
-    deadline: float | None = None
-
     def check(record: Execution) -> None:
-        nonlocal deadline
         if callback is not None:
             callback(record)
-        if deadline is None:
-            deadline = time.monotonic() + seconds
-        elif time.monotonic() >= deadline:
-            raise Stop(f"its time of {seconds:g} s is spent")
+        if (seconds := limit.seconds) is not None:
+            limit.step_ended()
+            if limit.elapsed >= max(seconds, (limit.set_up or 0) + _AFTER_SET_UP * seconds):
+                raise Stop(f"its time of {seconds:g} s is spent")
 
     return check

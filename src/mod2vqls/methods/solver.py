@@ -162,7 +162,8 @@ class Solver:
         if (note := verdict(run)) is not None:
             run.notes.append(note)
         problem = self._problem if run.history else self._problem.thinned()
-        return replace(run.result(), nullity=run.findings.nullity, _problem=problem)
+        notes = problem.noting(run.notes)
+        return replace(run.result(), nullity=run.findings.nullity, notes=notes, _problem=problem)
 
     def _run_stages(self) -> None:
         run = self.run

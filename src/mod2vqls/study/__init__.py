@@ -11,7 +11,7 @@ from mod2vqls.inputs.arguments import as_seed, check_choice, check_executor, che
 from mod2vqls.study import dqi, hardware, lightest, noise, paper, scaling
 from mod2vqls.study.folder import REPORT, open_folder
 from mod2vqls.study.runs import Settings
-from mod2vqls.support.files import atomic_write
+from mod2vqls.support.files import atomic_write, together
 from mod2vqls.support.machine import check_memory
 from mod2vqls.support.parallel import AnyExecutor, Workers
 from mod2vqls.support.progress import Progress, Reporter
@@ -88,9 +88,9 @@ def run(
             folder.append(row)
             if progress is not None:
                 progress(Progress(f"{name} study", len(folder.rows), len(cases)))
-        report = study.report(settings, sorted(folder.rows, key=lambda row: row.case), folder.path)
-        with atomic_write(folder.path / REPORT) as stream:
-            stream.write(report.encode())
+        rows = sorted(folder.rows, key=lambda row: row.case)
+        with together(), atomic_write(folder.path / REPORT) as stream:
+            stream.write(study.report(settings, rows, folder.path).encode())
     return folder.path / REPORT
 
 

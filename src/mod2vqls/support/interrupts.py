@@ -2,8 +2,14 @@
 
 import signal
 import threading
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
+from types import FrameType
+from typing import TypeAlias
+
+_Handler: TypeAlias = Callable[[int, FrameType | None], object] | signal.Handlers
+
+ENDINGS = tuple(getattr(signal, name) for name in ("SIGTERM", "SIGHUP") if hasattr(signal, name))
 
 
 @contextmanager
@@ -21,23 +27,39 @@ def plain_interrupts() -> Iterator[None]:
 
 
 @contextmanager
+def ending_as_interrupt() -> Iterator[None]:
+    """Within the block, `kill` and a closed terminal act as Ctrl-C, so that cleaning up runs."""
+    with _handled(ENDINGS, signal.SIG_DFL, signal.default_int_handler):
+        yield
+
+
+@contextmanager
 def deferred_interrupt() -> Iterator[None]:
     """Hold Ctrl-C back until the block ends. A second one goes through at once."""
-    usual = signal.getsignal(signal.SIGINT) is signal.default_int_handler
-    if not usual or threading.current_thread() is not threading.main_thread():
-        yield
-        return
     pressed = False
 
-    def remember(*_: object) -> None:
+    def remember(number: int, _: FrameType | None) -> None:
         nonlocal pressed
         pressed = True
-        signal.signal(signal.SIGINT, signal.default_int_handler)
+        signal.signal(number, signal.default_int_handler)
 
-    signal.signal(signal.SIGINT, remember)
+    try:
+        with _handled((signal.SIGINT, *ENDINGS), signal.default_int_handler, remember):
+            yield
+    finally:
+        if pressed:
+            raise KeyboardInterrupt from None
+
+
+@contextmanager
+def _handled(signals: Sequence[int], usual: _Handler, handler: _Handler) -> Iterator[None]:
+    """Replace the handler of those signals that have the usual one. Only the main thread can."""
+    main = threading.current_thread() is threading.main_thread()
+    taken = [number for number in signals if main and signal.getsignal(number) is usual]
+    for number in taken:
+        signal.signal(number, handler)
     try:
         yield
     finally:
-        signal.signal(signal.SIGINT, signal.default_int_handler)
-        if pressed:
-            raise KeyboardInterrupt from None
+        for number in taken:
+            signal.signal(number, usual)

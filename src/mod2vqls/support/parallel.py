@@ -30,6 +30,7 @@ from pathlib import Path
 from typing import Any, Generic, TypeAlias, TypeVar
 
 from mod2vqls.errors import BackendError, InputError
+from mod2vqls.support.interrupts import ENDINGS
 from mod2vqls.support.machine import allowed_threads
 
 _Shared = TypeVar("_Shared")
@@ -193,6 +194,9 @@ def _load_compiler() -> None:
 
 def _start_worker() -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)
+    for number in ENDINGS:  # A forked worker has its parent's handlers.
+        if callable(signal.getsignal(number)):
+            signal.signal(number, signal.SIG_DFL)
     for name in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "RAYON_NUM_THREADS"):
         os.environ[name] = "1"
     threading.Thread(target=_exit_with_parent, daemon=True).start()

@@ -77,3 +77,18 @@ def test_a_long_pass_runs_in_a_process_that_ctrl_c_ends(monkeypatch):
 def test_a_state_vector_beyond_memory_is_refused(options):
     with pytest.raises(mv.InputError, match=r"state vector of \d+ qubits needs"):
         mv.solve(np.eye(70), np.ones(70), method=mv.Variational(**options), backend=NOISY)
+
+
+@pytest.mark.parametrize("unknown", ["error", "duration"])
+@pytest.mark.parametrize("gate", ["measure", "cx"])
+def test_a_calibration_with_gaps_runs_on_aer(gate, unknown):
+    from qiskit.transpiler import InstructionProperties
+    from qiskit_ibm_runtime.fake_provider import FakeManilaV2
+
+    backend = FakeManilaV2()
+    for qubits, known in backend.target[gate].items():
+        given = {"error": known.error, "duration": known.duration, unknown: None}
+        backend.target.update_instruction_properties(gate, qubits, InstructionProperties(**given))
+    method = mv.Variational(cost="swap", shots=64)
+    result = mv.solve([[1]], [1], method=method, backend=backend, max_executions=2, seed=0)
+    assert result.x.tolist() == [1]

@@ -47,3 +47,10 @@ def test_disjoint_errors_are_approximated_with_a_note(load):
 )
 def test_refusals(refusal, text, message):
     assert message in refusal(text)
+
+
+def test_observables_with_pauli_targets_alone(load):
+    text = "R 0\nOBSERVABLE_INCLUDE(0) Z0\nX_ERROR(0.125) 0\nOBSERVABLE_INCLUDE(0) Z0\n"
+    for shown in text, text.lower(), "I 1\n" * 500 + text:
+        system = load(shown)
+        assert (system.probabilities.tolist(), system.observables.shape) == ([0.125], (1, 1))

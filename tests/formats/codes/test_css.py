@@ -2,6 +2,7 @@
 
 import io
 import json
+import warnings
 
 import numpy as np
 import pytest
@@ -128,3 +129,24 @@ def test_stabilisers_alone_give_the_code_again(tmp_path, ending):
 def test_complex_entries_are_written_as_their_strings(load, tmp_path):
     mv.write(tmp_path / "code.pauli", load(COMPLEX))
     assert (tmp_path / "code.pauli").read_text() == "XZY\nZXI\n"
+
+
+@pytest.mark.parametrize(
+    "words",
+    [
+        "lifted product over Z_3",
+        r"a code over GF(7), q = 7, \"field\": 5",
+        "it's bivariate, mod 3",
+    ],
+)
+@pytest.mark.parametrize("gap", [" ", "\n"])
+def test_free_text_declares_no_field(load, words, gap):
+    checks = '"n": 4, "checks": {"X": [[0, 1, 2, 3]], "Z": [[0, 1, 2, 3]]}'
+    text = f'{{"name": "{words}",{gap}{checks},{gap}"provenance": {{"notes": ["{words}"]}}}}'
+    with warnings.catch_warnings(action="error"):
+        assert mv.distance(load(text)).weight == 2
+
+
+def test_a_group_in_a_comment_is_no_field(load):
+    with warnings.catch_warnings(action="error"):
+        assert load("# lifted product code over Z_3\n1 0\n1 1").A.shape == (2, 2)

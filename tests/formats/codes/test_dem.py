@@ -71,7 +71,7 @@ def test_a_generated_circuit(load):
         assert_is(system, model)
     assert (load(repr(model)).A != system.A).nnz == 0
     assert mv.rank(model) == model.num_detectors
-    with pytest.raises(mv.InputError, match="detector_error_model"):
+    with pytest.raises(mv.InputError, match=r"System\(circuit\)"):
         mv.rank(circuit)
 
 
@@ -105,7 +105,7 @@ def test_a_huge_block_that_holds_no_error_is_quick(spell):
         ("error(0.1) D0\nrepeat 2 {\nerror(0.1) D0", "line 2: the file is truncated"),
         ("error(0.1) D0\n}", "line 2: '}' closes no block"),
         ("#\nrepeat 99999999999 {\nerror(0.1) D0\n}", "line 2: 99,999,999,999 columns are past"),
-        ("repeat 9999 {\n" * 90 + "error(0.1) D0\n" + "}\n" * 90, "limit"),
+        ("repeat 99999 {\n" * 90 + "error(0.1) D0\n" + "}\n" * 90, "limit"),
         ("repeat 1 {\n" * 5000, "line 101: the blocks nest past the limit"),
         ("error(0.1) D0\nerror(0.1) D99999999999", "line 2"),
         ("error(0.1) L99999999999", "limit"),

@@ -55,3 +55,17 @@ def test_stim_reads_what_is_written(tmp_path):
 )
 def test_refusals(refusal, text, message):
     assert message in refusal(text, format="pauli")
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "[[4,2,2]] quantum code over GF(2^2)\n\n   [1 1 1 1|0 0 0 0]\n   [0 0 0 0|1 1 1 1]",
+        "1 1 1 1 | 0 0 0 0\n0 0 0 0 | 1 1 1 1",
+        "1111|0000\n0000|1111",
+        "1 1 1 1 | 0 0 0 0 | 1\n0 0 0 0 | 1 1 1 1 | 0",
+    ],
+)
+@pytest.mark.parametrize("flag", ["stabilizers", "gauges"])
+def test_a_bar_may_part_x_from_z(load, text, flag):
+    assert load(text, **{flag: True}).A.tolist() == mv.stabilizer_code(["XXXX", "ZZZZ"]).A.tolist()

@@ -98,10 +98,12 @@ def test_known_ranks(make, arguments, expected):
 
 
 @pytest.mark.parametrize("make", [structured.xorsat, structured.regular, factoring_like])
-def test_random_families_against_dense_elimination(make):
+def test_random_families_against_dense_elimination(make, either_cpu):
     A = make(np.random.default_rng(1), 9000)
-    assert mv.solve(A, np.zeros(A.shape[0], bool), method="classical").method == "sparse"
-    assert mv.rank(A) == A.shape[0] - len(mv.kernel(A, left=True, method="gauss"))
+    chosen = mv.solve(A, np.zeros(A.shape[0], bool), method="classical").method
+    assert chosen == ("gauss" if either_cpu == "gfni" and make is not structured.xorsat else "sparse")
+    nullity = len(mv.kernel(A, left=True, method="gauss"))
+    assert mv.rank(A) == A.shape[0] - nullity == A.shape[1] - len(mv.kernel(A, method="sparse"))
 
 
 def test_a_core_that_does_not_fit_goes_to_wiedemann_with_its_checkpoint(tmp_path, monkeypatch):

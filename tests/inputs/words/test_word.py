@@ -4,6 +4,8 @@ import copy
 import operator as op
 import pickle
 import random
+import re
+import warnings
 from collections import Counter
 
 import numpy as np
@@ -35,7 +37,7 @@ def parity(a):
 
 
 # Each step is always linear. It takes two earlier values, a constant c of either sign, a small
-# count k and its power of two p. A word gets these three as NumPy's integers at times.
+# count k and its power of two p.
 STEPS = """
 a ^ b; a ^ c; c ^ a; ~a; +a; a << k; a >> k; a & c; c & a; a | c; c | a
 a * p; p * a; a // p; a % p; a * 0; divmod(a, p)[0]; divmod(a, p)[1]; abs(a & 0xFFF)
@@ -48,13 +50,6 @@ bit(a, k); cut(a, k, 2 * k + 3, 1); cut(a, k, 70, 3); cut(a, k + 9, k, -1); pari
 sum(bit(a, i) << 2 * i for i in range(k + 1))
 """.strip().replace("\n", "; ").split("; ")  # fmt: skip
 CODE = {step: compile(step, step, "eval") for step in STEPS}
-
-
-def as_numpy(chance, value):
-    """A type with room to spare, since a step does some arithmetic on the constants alone."""
-    fitting = [kind for kind in NUMPY if np.iinfo(kind).min < ~abs(value) * 4 or (
-        np.iinfo(kind).min == 0 <= value * 4 < np.iinfo(kind).max)]  # fmt: skip
-    return chance.choice(fitting)(value) if fitting and chance.random() < 0.5 else value
 
 
 @pytest.mark.parametrize("seed", range(4))
@@ -73,11 +68,7 @@ def test_random_programs_agree_with_ints(seed):
             )
             c = chance.choice([1, -1]) * chance.getrandbits(chance.choice([1, 4, 20, 60, 300]))
             plain = {"bit": bit, "cut": cut, "parity": parity, "c": c, "k": k, "p": 1 << k}
-            # The ~ of an unsigned NumPy integer is not Python's.
-            typed = {
-                name: as_numpy(chance, plain[name]) for name in "ckp" if f"~{name}" not in step
-            }
-            words.append(eval(CODE[step], plain | typed | {"a": words[i], "b": words[j]}))
+            words.append(eval(CODE[step], plain | {"a": words[i], "b": words[j]}))
             for point, values in zip(points, ints, strict=True):
                 values.append(eval(CODE[step], plain | {"a": values[i], "b": values[j]}))
                 found = words[-1].value(bits_of(point, widths))
@@ -87,6 +78,56 @@ def test_random_programs_agree_with_ints(seed):
             holds = np.array_equal(system.A @ bits_of(point, widths) % 2, system.b)
             assert holds == (values[-4:] == ints[0][-4:])
     assert set(used) == set(STEPS)
+
+
+@pytest.mark.parametrize("kind", NUMPY)
+def test_random_programs_with_numpy_s_constants_agree_with_numpy_or_warn(kind):
+    chance, outcomes = random.Random(0), Counter()
+    steps = [step for step in STEPS if not re.search(r"bit|cut|parity|/ |%|\+|- |abs|mod", step)]
+    for _ in range(150):
+        width = chance.choice([3, 7, np.iinfo(kind).bits - 1, np.iinfo(kind).bits, 70])
+        (word,), value = mv.unknowns(width), chance.getrandbits(width)
+        point = bits_of([value], [width])
+        for step in chance.sample(steps, 4):
+            k, c = chance.randrange(6), chance.randrange(100)
+            names = {"k": k, "p": 1 << k, "c": c}
+            name = chance.choice("kpc")
+            names[name] = kind(names[name])
+            with warnings.catch_warnings(record=True) as caught, np.errstate(over="ignore"):
+                warnings.simplefilter("always")
+                try:
+                    word = eval(CODE[step], names | {"a": word, "b": word})
+                except mv.InputError:
+                    break
+                outcomes[warned := any(w.category is mv.InputWarning for w in caught)] += 1
+                if warned:
+                    break
+                value = eval(CODE[step], names | {"a": value, "b": value})
+            assert word.value(point) == value, step
+    assert outcomes[False] > 100 and outcomes[True]
+
+
+def test_xorshift32_with_numpy_s_shifts():
+    def step(x):
+        x ^= x << np.uint32(13)
+        x ^= x >> 17
+        return x ^ x << 5
+
+    (x,) = mv.unknowns(32)
+    with warnings.catch_warnings(action="error"):
+        system = mv.equations(step(step(x)) >> 1 == step(step(0xDEADBEEF)) >> 1, x[0] == 1)
+    found = mv.solve(system, method="classical", solutions=4).solutions
+    assert 0xDEADBEEF in map(x.value, found) and len(found) <= 2
+
+
+def test_a_word_that_numpy_could_not_hold_stays_an_int_and_the_advice_works():
+    (x,) = mv.unknowns(64)
+    with pytest.warns(mv.InputWarning, match=r"uint32.*never wrap; put int\(\) around"):
+        assert len(x << np.uint32(13)) == 77
+    with pytest.warns(mv.InputWarning, match="wraps at 64 bits"):
+        assert (x[0] << np.arange(99)[70]).value([1] * 64) == 0
+    with warnings.catch_warnings(action="error"):
+        assert len(x << int(np.uint32(13))) == 77
 
 
 @pytest.mark.parametrize("operate", [op.and_, op.or_, op.add, op.sub, op.mul, op.floordiv, op.mod])

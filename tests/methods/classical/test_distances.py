@@ -24,6 +24,7 @@ from mod2vqls.methods.classical.light import checkpoint, finders, halves, passes
 from mod2vqls.methods.classical.light.budget import Budget
 from mod2vqls.methods.classical.light.code import open_code
 from mod2vqls.methods.classical.light.witnesses import FixedSubcodes
+from mod2vqls.support.limit import TimeLimit
 
 STORED = Path(__file__).parents[2] / "stored" / "distance-1.ckpt"
 
@@ -127,7 +128,7 @@ def test_crc_32(bits, expected):
 def test_each_finder_reaches_a_published_distance(way):
     order = np.random.default_rng(0).permutation(144)
     Hx, Hz = (H[:, order] for H in bicycle(144, 12, 12))
-    budget = Budget(None, True, 0, None)
+    budget = Budget(TimeLimit(None), True, 0, None)
     code = open_code(matrix_of(Hx), matrix_of(mv.logicals(Hx, Hz)[0]), budget)
     if way == "subcodes":
         finder = FixedSubcodes(code.checks, code.tags, code._symmetries, code.bounds, budget)

@@ -64,6 +64,6 @@ class Compiler:
 
 
 def _size(circuit: QuantumCircuit) -> Size:
-    gates = [step.qubits for step in circuit.data if step.name != "barrier"]
+    gates = [step.qubits for step in circuit.data if step.name not in ("barrier", "delay")]
     qubits = len({qubit for gate in gates for qubit in gate})
     return Size(qubits, circuit.depth(), sum(len(gate) > 1 for gate in gates))

@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
 from functools import partial
+from http import HTTPStatus
 from typing import Any, TypeVar
 
 from mod2vqls.backends.base import JobLog
@@ -14,6 +15,7 @@ from mod2vqls.backends.devices.patience import Failed, Patience
 from mod2vqls.backends.devices.service import Service
 from mod2vqls.backends.devices.wire import Line, back_off, pause
 from mod2vqls.errors import BackendError, SolverWarning
+from mod2vqls.support.caller import warn
 
 _T = TypeVar("_T")
 _CANCEL_SECONDS = 5.0
@@ -47,6 +49,7 @@ class _Flight:
 class Courier:
     def __init__(self, service: Service, patience: Patience) -> None:
         self._service, self._patience = service, patience
+        self._told_of_rate = False
 
     def deliver(
         self, submit: Callable[[str], Any], read: Callable[[Any], _T], log: JobLog | None
@@ -114,11 +117,18 @@ class Courier:
             if self._may_exist(flight) and (job := find(str(flight.tag))) is not None:
                 flight.confirm(job)
 
-        for attempt in range(1, _SUBMISSIONS + 1):
+        attempt = refusals = 0
+        while True:
             flight.submissions.append(line := patience.line())
             try:
                 return patience.call(partial(send, line), line)
             except Failed as failure:
+                refused = line.status == HTTPStatus.TOO_MANY_REQUESTS and not line.submitted
+                if refused and failure.error and service.tags_jobs:
+                    refusals += 1
+                    self._sit_out(line, refusals)
+                    continue
+                attempt += 1
                 repeat = line.status in service.resubmit_after and attempt < _SUBMISSIONS
                 if not (failure.error and service.tags_jobs and (repeat or line.submitted)):
                     raise
@@ -129,11 +139,23 @@ class Courier:
                 except Failed:
                     raise failure from None
                 if flight.job is not None:
-                    break
+                    return None
                 if not repeat:
                     raise
                 flight.twins = set()
-        return None
+
+    def _sit_out(self, refused: Line, refusals: int) -> None:
+        """A refusal makes no job and costs nothing, so only `max_wait` ends the waiting."""
+        traits, waiting = self._service.traits, self._patience.line()
+        if not self._told_of_rate:
+            self._told_of_rate = True
+            rate = f", of {traits.jobs_a_minute} jobs a minute" * bool(traits.jobs_a_minute)
+            message = f"{traits.name} refused a job for its rate limit{rate}, at no cost"
+            warn(
+                f"{message}; the run waits its turn, for as long as max_wait allows", SolverWarning
+            )
+        waiting.trouble = refused.trouble
+        self._patience.call(partial(pause, max(refused.retry_after, back_off(refusals))), waiting)
 
     def _await(self, flight: _Flight, read: Callable[[Any], _T]) -> _T:
         line = self._patience.line()

@@ -111,7 +111,7 @@ class Service(ABC):
         """None where any gate may act on any qubits."""
         if self.backend is None or self._is_unwired_aer():
             return None
-        return Wiring(self.backend.target)
+        return Wiring(self.backend)
 
     def transpiler(self) -> StagedPassManager:
         if self.wiring is not None:

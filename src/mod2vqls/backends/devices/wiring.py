@@ -7,6 +7,7 @@ from qiskit.circuit import Gate
 from qiskit.circuit.library import CXGate
 from qiskit.converters import circuit_to_dag
 from qiskit.dagcircuit import DAGCircuit
+from qiskit.providers import BackendV2
 from qiskit.transpiler import (
     InstructionProperties,
     PassManager,
@@ -21,8 +22,9 @@ from mod2vqls.circuits.routing.chip import Chip, Tariff, make_chip
 
 
 class Wiring:
-    def __init__(self, target: Target) -> None:
-        self.target = target
+    def __init__(self, backend: BackendV2) -> None:
+        self.target = target = backend.target
+        self._backend = backend
         self._gates: dict[str, list[tuple[int, int]]] = {}
         """Each two-qubit gate, with the ordered pairs on which the device has it."""
         for name in sorted(target.operation_names):
@@ -48,7 +50,7 @@ class Wiring:
         """Of a transpiled circuit's gates and measurements, in the router's units."""
         errors: tuple[list[float], list[float]] = [], []
         for step in circuit.data:
-            if step.name not in ("barrier", "rz"):
+            if step.name not in ("barrier", "delay", "rz"):
                 qubits = tuple(circuit.find_bit(qubit).index for qubit in step.qubits)
                 errors[len(qubits) > 1].append(self._error(step.name, qubits))
         tariff = Tariff.of(self._couplings)
@@ -65,6 +67,7 @@ class Wiring:
         mixed &= bool(self._couplings)
         manager = generate_preset_pass_manager(
             level,
+            backend=self._backend,  # Only it names the provider's own stages.
             target=self._in_cnots() if mixed else self.target,
             seed_transpiler=0,
             initial_layout=list(range(self.target.num_qubits)) if laid_out else None,

@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, NamedTuple, Protocol
 
 import numpy as np
 from qiskit import QuantumCircuit
-from qiskit.transpiler import Target
+from qiskit.transpiler import InstructionProperties, Target
 
 from mod2vqls.backends.noisy.device import Noisy
 from mod2vqls.support.types import Floats
@@ -106,7 +106,8 @@ class Calibrated:
         used = defaultdict[str, dict[Qubits, object]](dict)
         for name, qubits in sorted(gates):
             if qubits in target.get(name, ()):
-                used[name][qubits] = target[name][qubits]
+                error, duration = self._reported(name, qubits)  # Aer fails on a None.
+                used[name][qubits] = InstructionProperties(duration=duration, error=error)
         part = Target(dt=target.dt, qubit_properties=target.qubit_properties)
         for name, properties in used.items():
             part.add_instruction(target.operation_from_name(name), properties, name=name)

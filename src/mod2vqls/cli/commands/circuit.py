@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 
 from mod2vqls.cli.flags.input import add_input_arguments, read_input
 from mod2vqls.cli.flags.method import add_method_arguments, solver_options
-from mod2vqls.cli.output.terminal import Exit, note, progress_display
+from mod2vqls.cli.output.terminal import Exit, note, print_notes, progress_display
 from mod2vqls.errors import InputError
 
 if TYPE_CHECKING:
@@ -92,8 +92,7 @@ def _chosen_circuit(system: System, args: argparse.Namespace) -> tuple[QuantumCi
         if isinstance(method, Variational) and (args.start or system.b is None):
             return first_circuit(solver, sent=args.sent), f"{method.name}, the first circuit"
         result = solver.solve()
-    for line in result.notes:
-        note(f"note: {line}")
+    print_notes(result.notes, but=system.notes)
     if args.sent:
         return result.sent_circuit(), f"{result.method}, the last circuit ({result.status})"
     return result.circuit(), f"{result.method}, the final circuit ({result.status})"

@@ -14,6 +14,7 @@ from mod2vqls.cli.flags.input import add_input_arguments, read_input
 from mod2vqls.cli.output.terminal import Exit, note, progress_display
 from mod2vqls.errors import InputError
 from mod2vqls.formats.endings import SHOT_FORMATS, ending, refuse_other_ending, warn_of_other_ending
+from mod2vqls.support.files import STANDARD_OUTPUT, atomic_write, naming, together
 from mod2vqls.support.progress import Progress
 from mod2vqls.support.text import counted
 
@@ -82,27 +83,35 @@ def run(args: argparse.Namespace) -> int:
         system = read_input(args)
         layout, decoder, tally = _layout(system, args.appended), _decoder(system, args), _Tally()
         errors = args.errors or not layout.observables
-        with ExitStack() as outputs:
+        with together(), ExitStack() as outputs:
             sink = outputs.enter_context(_output(args.out))
             gap_sink = args.gaps_out and outputs.enter_context(_output(args.gaps_out))
             writer = ShotWriter(sink, _format(args.out, args.out_format), "M" if errors else "L")
             for batch in _batches(source, layout, system.A.shape[1], args):
                 syndromes = batch.detectors
                 out = decoder.decode(syndromes) if errors else predict_or_zero(decoder, syndromes)
-                writer.write(out.x if errors else out.observables)
+                with _naming(args.out):
+                    writer.write(out.x if errors else out.observables)
                 if gap_sink:
-                    gap_sink.write("".join(f"{gap:.9g}\n" for gap in out.gaps.tolist()).encode())
+                    with _naming(args.gaps_out):
+                        gap_sink.write(b"".join(b"%.9g\n" % gap for gap in out.gaps.tolist()))
                 actual = batch.observables if layout.appended else None
                 tally.add(out.solved, out.observables, actual)
-            writer.finish()
+            with _naming(args.out):
+                writer.finish()
+            with _naming("-"):
+                sys.stdout.flush()
     tally.report("x" if errors else "observables", judged=layout.appended)
     return Exit.INCONSISTENT if tally.unsolved else Exit.OK
 
 
 def _output(path: str) -> AbstractContextManager[IO[bytes]]:
-    from mod2vqls.support.files import atomic_write
-
     return nullcontext(sys.stdout.buffer) if path == "-" else atomic_write(path)
+
+
+def _naming(path: str) -> AbstractContextManager[None]:
+    """Two outputs are open at once, so each write must say whose it is."""
+    return naming(STANDARD_OUTPUT if path == "-" else path)
 
 
 @dataclass

@@ -10,7 +10,7 @@ import mod2vqls
 from mod2vqls.cli.flags.input import add_input_arguments, read_input
 from mod2vqls.cli.flags.workers import add_worker_arguments, open_executor
 from mod2vqls.cli.output.distance import Question, report
-from mod2vqls.cli.output.terminal import note, progress_display
+from mod2vqls.cli.output.terminal import note, print_notes, progress_display
 from mod2vqls.errors import BackendError, InputError
 
 if TYPE_CHECKING:
@@ -121,8 +121,7 @@ def _question(args: argparse.Namespace) -> Question:
     else:
         return Question(system, dual, observables, bool(args.generator), args.at_least)
     if code is not system:
-        for line in code.notes:
-            note(f"note: {line}")
+        print_notes(code.notes)
         code = replace(code, notes=system.notes + code.notes, probabilities=chances)
     return Question(code, None, observables, False, args.at_least)
 

@@ -10,7 +10,7 @@ from mod2vqls.cli.flags.input import add_input_arguments, read_input
 from mod2vqls.cli.flags.method import add_method_arguments
 from mod2vqls.cli.flags.workers import add_worker_arguments
 from mod2vqls.cli.output.answers import what_it_cost
-from mod2vqls.cli.output.terminal import Exit, note
+from mod2vqls.cli.output.terminal import Exit, note, print_notes
 from mod2vqls.cli.running import running
 from mod2vqls.support.text import bit_string, counted
 
@@ -58,8 +58,7 @@ def _report(
     result: Result, system: System, args: argparse.Namespace, *, complete: bool, voted: bool = False
 ) -> None:
     """Standard output holds the vectors alone, so that it is a matrix file."""
-    for line in result.notes:
-        note(f"note: {line}")
+    print_notes(result.notes, but=system.notes)
     vectors = [bit_string(vector) for vector in result.solutions]
     if args.json:
         rows, cols = system.A.shape
@@ -67,7 +66,7 @@ def _report(
         fields |= {"complete": complete, "rests_on_votes": voted}
         fields |= {name: value for name, value in result.to_dict().items() if name in _OF_THE_RUN}
         names = None if args.left else system.names
-        print(json.dumps({**fields, "names": names, "notes": [*system.notes, *result.notes]}))
+        print(json.dumps({**fields, "names": names, "notes": result.notes}))
         return
     for vector in vectors:
         print(vector)

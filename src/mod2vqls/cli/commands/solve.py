@@ -12,7 +12,7 @@ from mod2vqls.cli.flags.workers import add_worker_arguments
 from mod2vqls.cli.output import answers
 from mod2vqls.cli.output.export import check_plot_path, save_plot
 from mod2vqls.cli.output.preview import print_preview
-from mod2vqls.cli.output.terminal import Exit, note
+from mod2vqls.cli.output.terminal import Exit, print_notes
 from mod2vqls.cli.running import running
 from mod2vqls.cli.words import solve_words
 
@@ -70,8 +70,7 @@ def run(args: argparse.Namespace) -> int:
 
 
 def _report(result: Result, system: System, args: argparse.Namespace) -> None:
-    for line in result.notes:
-        note(f"note: {line}")
+    print_notes(result.notes, but=system.notes)
     if args.json:
         print(json.dumps(result.to_dict()))
     else:

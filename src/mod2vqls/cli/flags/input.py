@@ -5,7 +5,7 @@ from __future__ import annotations
 import argparse
 from typing import TYPE_CHECKING, Any
 
-from mod2vqls.cli.output.terminal import note
+from mod2vqls.cli.output.terminal import note, print_notes
 from mod2vqls.errors import InputError
 from mod2vqls.formats.catalogue import FORMATS
 from mod2vqls.support.text import counted
@@ -70,8 +70,7 @@ def reading_options(args: argparse.Namespace) -> dict[str, Any]:
 
 def announce(system: System) -> None:
     note(f"read {_describe(system)}")
-    for line in system.notes:
-        note(f"note: {line}")
+    print_notes(system.notes)
 
 
 def _describe(system: System) -> str:

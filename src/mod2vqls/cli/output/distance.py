@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING
 
 from mod2vqls.cli.output import optimum as printing
 from mod2vqls.cli.output.answers import assignment
-from mod2vqls.cli.output.terminal import Exit, note
+from mod2vqls.cli.output.terminal import Exit, print_notes
 
 if TYPE_CHECKING:
     from mod2vqls.optimum import Optimum
@@ -63,8 +63,8 @@ def report(question: Question, sides: list[Optimum], *, as_json: bool) -> Exit:
     from mod2vqls.api.codewords import reaches
 
     both = _combined(sides, whole=question.dual is None or len(sides) == 2)
-    for line in both.notes:
-        note(f"note: {line}")
+    systems = filter(None, (question.system, question.dual))
+    print_notes(both.notes, but=[line for system in systems for line in system.notes])
     fields = both.to_dict()
     if question.dual is not None:
         fields["sides"] = [*map(printing.json_fields, sides)]

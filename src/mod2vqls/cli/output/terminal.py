@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import sys
 import time
-from collections.abc import Iterator
+from collections.abc import Collection, Iterable, Iterator
 from contextlib import ExitStack, contextmanager
 from enum import IntEnum
 from typing import TYPE_CHECKING, Any
@@ -31,6 +31,13 @@ class Exit(IntEnum):
 def note(message: str) -> None:
     """Print one line on standard error."""
     print(plain(message), file=sys.stderr)
+
+
+def print_notes(notes: Iterable[str], *, but: Collection[str] = ()) -> None:
+    """An answer's notes begin with its system's, which were printed when that was read."""
+    for line in notes:
+        if line not in but:
+            note(f"note: {line}")
 
 
 @contextmanager

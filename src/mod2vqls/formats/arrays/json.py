@@ -21,6 +21,16 @@ from mod2vqls.support.machine import check_memory
 from mod2vqls.system import System
 
 _OBJECT = re.compile(rb"""(?:\s++|(?:#|//).*+)*+\{\s*+(["'])[^\n]{0,200}?\1\s*:""")
+_TEXT = rb"""(?:"(?:[^"\\\n]|\\.)*+"|'(?:[^'\\\n]|\\.)*+')"""
+_FIELD_KEY = rb"""["'](?:(?:base|finite)[_ ]?)?(?:field|ring|modulus|characteristic|over)\w*["']"""
+_KEPT_OR_FREE = re.compile(
+    rb"(?i)(?=[\"'#/])((?:#|//).*|%s\s*:\s*%s|%s(?=\s*:))|%s" % (_FIELD_KEY, _TEXT, _TEXT, _TEXT)
+)
+
+
+def without_free_text(data: bytes) -> bytes:
+    """A name or a remark, such as 'lifted product over Z_3', declares nothing. A key may."""
+    return _KEPT_OR_FREE.sub(rb"\1", data)
 
 
 def recognise(sample: Sample) -> bool:

@@ -88,10 +88,10 @@ def matrix(array: Any, options: Options, name: str = "A") -> Any:
     """The bits of an array, or with a lift the matrix whose shifts it holds."""
     shape = getattr(array, "shape", ())
     if options.vector and len(shape) == 1:
-        return as_matrix(array[None], "b")
+        return as_matrix(array[None], "b", quiet=True)
     if len(shape) == 2:
         check_shape(*shape)
-    A = as_matrix(array, name)
+    A = as_matrix(array, name, quiet=True)
     if options.lift is None:
         return A
     shifts = np.asarray(array)
@@ -110,7 +110,7 @@ def take_b(parsed: Parsed, b: Any, options: Options, line: int | None = None) ->
         b = [word & 1 for word in parsed.words]
     elif stray := _stray(b, line, options):
         parsed.stray = parsed.stray or stray._replace(rows=[])
-    parsed.b = as_vector(b, parsed.A.shape[0])
+    parsed.b = as_vector(b, parsed.A.shape[0], quiet=True)
 
 
 def take_model(parsed: Parsed, load: Callable[[str], Any], names: set[str]) -> set[str]:
@@ -140,7 +140,7 @@ def words_of(array: Any) -> list[int]:
     if not isinstance(array, np.ndarray):
         array = array.toarray() if hasattr(array, "toarray") else np.array(array, object)
     if array.dtype.kind not in "OU":
-        as_vector(array, array.size)  # Refuses fractions, and floats that have lost digits.
+        as_vector(array, array.size, quiet=True)  # Refuses fractions, and rounded floats.
     if array.size not in (array.shape or (0,)):
         raise InputError(f"b must be one row or one column, but its shape is {array.shape}")
     entries = [

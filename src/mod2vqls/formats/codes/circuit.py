@@ -10,10 +10,12 @@ from mod2vqls.inputs.qec.circuits import analysed, gist
 from mod2vqls.inputs.qec.model import MAX_DEPTH
 
 _GATE = re.compile(
-    rb"QUBIT_COORDS\(|TICK\s*$|(?:DETECTOR|OBSERVABLE_INCLUDE).*rec\[|"
+    rb"QUBIT_COORDS\(|TICK\s*$|DETECTOR.*rec\[|OBSERVABLE_INCLUDE[(\[]|"
     rb"(?:DEPOLARIZE[12]|[XYZ]_ERROR|PAULI_CHANNEL_[12])\(|(?:CX|CNOT|CZ)(?: [0-9]+ [0-9]+)+$"
 )
-_ANNOTATION = re.compile(rb"(?im)^[ \t]*+(?:DETECTOR|OBSERVABLE_INCLUDE)\b[^#\n]*rec\[-")
+_ANNOTATION = re.compile(
+    rb"(?im)^[ \t]*+(?:DETECTOR\b[^#\n]*rec\[-|OBSERVABLE_INCLUDE(?:\[[^\]\n]*\])?\([0-9 ]+\))"
+)
 _TAG_OR_COMMENT = re.compile(r"(?m)#.*|(?<=\w)(?<!rec)(?<!sweep)\[[^\]\n]{0,1000}\]")
 _PRINTED = re.compile(rb"""(?s)(\s*)stim\.Circuit\(('{3}|"{3})(.*)\2\)\s*""")
 
@@ -22,7 +24,8 @@ def is_circuit(sample: Sample) -> bool:
     if sum(bool(_GATE.match(line.text[:2000])) for line in sample.head) > 1:
         return True
     worded = any(line.text[:1].isalpha() for line in sample.head[:1])
-    return worded and b"rec[-" in sample.data and _ANNOTATION.search(sample.data) is not None
+    clued = worded and any(clue in sample.data for clue in (b"rec[-", b"_INCLUDE", b"_include"))
+    return clued and _ANNOTATION.search(sample.data) is not None
 
 
 def model_text(data: bytes) -> tuple[bytes, str]:

@@ -36,13 +36,19 @@ def take_bars(table: Grid) -> bool:
         return False
     gaps = np.searchsorted(numeric, bars)
     inner = np.unique(gaps[(gaps > 0) & (gaps < len(numeric))])
-    equals = first.cells()[bars[-1]].strip() == "="
+    texts = first.cells()
+    equals = texts[bars[-1]].strip() == "="
     if not len(inner) or (len(inner) == len(numeric) - 1 and len(bars) > 1 and not equals):
         return False
+    widths = np.cumsum([len(unquoted(texts[column]).lstrip("+-")) for column in numeric])
+    halved = len(inner) == 1 and 2 * widths[inner[0] - 1] == widths[-1] and not equals
+    if halved and (table.options.stabilizers or table.options.gauges):
+        return False  # It parts an operator's X from its Z.
     if inner[-1] != len(numeric) - 1:
         raise InputError(
             f"a bar sets off b, but {len(numeric) - inner[-1]} entries follow it; "
-            "--no-augmented reads them all as the matrix",
+            + "--stabilizers reads the two parts as X and Z, and " * bool(halved)
+            + "--no-augmented reads them all as the matrix",
             line=first.line,
         )
     return True

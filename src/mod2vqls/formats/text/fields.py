@@ -26,6 +26,7 @@ _DECLARES = (
     r"|^\W*(?:c )?(?:over |in )?|\w\()$"
 )
 _BINARY = r"\bbinary\b|\bGF ?\(2\)|\bF_?2\b|\bmod(?:ulo)? 2\b|incidence|geometry|plane|\bBCH\b"
+_GROUPS = r"\b(?:lift|product|group|bicycle|circulant|voltage)"
 
 
 class Mention(NamedTuple):
@@ -39,8 +40,12 @@ class Mention(NamedTuple):
         return InputError(cause, line=self.line)
 
 
-def check_declarations(text: bytes) -> Mention | None:
-    """Refuse a declared field other than GF(2), or return the first mere mention of one."""
+def check_declarations(text: bytes, *, qubits: bool = False) -> Mention | None:
+    """Refuse a declared field other than GF(2), or return the first mere mention of one.
+
+    A stabiliser code on `qubits` is also one over GF(4).
+    """
+    ours = ("2", "2^1", "2**1", *("4", "2^2", "2**2") * qubits)
     tail = max(_HEAD_BYTES, len(text) - _TAIL_BYTES)
     first = None
     for start, part in ((0, text[:_HEAD_BYTES]), (tail, text[tail:])):
@@ -53,7 +58,7 @@ def check_declarations(text: bytes) -> Mention | None:
             line = line[:400].strip().strip('",;')
             for found in re.finditer(_NAMED, line, re.IGNORECASE):
                 order = re.sub("[ {]", "", found[found.lastindex or 0])
-                if order in ("2", "2^1", "2**1"):
+                if order in ours or _is_group(found):
                     continue
                 mention = Mention(order, text.count(b"\n", 0, start) + index + 1)
                 if _is_declaration(found, order):
@@ -68,6 +73,11 @@ def order_given(text: bytes) -> Mention | None:
         rb'(?m)(?:^|[#%{,])[ \t"]*q"? ?[=:] ?([3-9]|[1-9][0-9]{1,8})[ \t]*(?:[,;}]|$)', text[:2000]
     )
     return found and Mention(found[1].decode(), text.count(b"\n", 0, found.start()) + 1)
+
+
+def _is_group(found: re.Match[str]) -> bool:
+    """Whether Z_n is the group that a binary code was built from."""
+    return bool(re.search("[Zℤ]", found[0]) and re.search(_GROUPS, found.string, re.IGNORECASE))
 
 
 def _is_declaration(found: re.Match[str], order: str) -> bool:

@@ -36,12 +36,8 @@ class Kinds:
         self.by_column = effects = matrix.transposed()
         labels = np.zeros(matrix.cols, np.uint64)
         if observables is not None and observables.nonzeros:
-            starts = np.append(matrix.indptr, matrix.nonzeros + observables.indptr[1:])
-            ones = np.append(matrix.indices, observables.indices)
-            effects, labels = (
-                Sparse(starts, ones, self.cols).transposed(),
-                hashes(observables.transposed()),
-            )
+            effects = matrix.above(observables).transposed()
+            labels = hashes(observables.transposed())
         self._kind_of, firsts = alike(effects)
         self.by_kind, self.count = self.by_column.take(firsts), len(firsts)
         self.labels: Words = labels[firsts]

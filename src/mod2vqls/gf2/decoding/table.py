@@ -17,6 +17,8 @@ from mod2vqls.support.jit import in_place, inlined
 from mod2vqls.support.types import Floats, Indices, Words
 
 _WORK_A_CALL = 1 << 23
+_ROUNDING = 1e-14
+"""The same weights, summed in another order, may differ by this share."""
 
 
 class Entry:
@@ -144,4 +146,5 @@ def _decode(
         for word in left[shot]:
             violated |= word
         if not violated:
-            out.weights[shot], out.gaps[shot] = entry.weight, entry.rival - entry.weight
+            gap = entry.rival - entry.weight
+            out.weights[shot], out.gaps[shot] = entry.weight, gap * (gap > _ROUNDING * entry.weight)

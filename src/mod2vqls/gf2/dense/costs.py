@@ -1,6 +1,6 @@
 """A rough model of one core's time, fitted to the figures in docs/performance.md."""
 
-from mod2vqls.gf2.product.multiply import kernel_name
+from mod2vqls.gf2.cpu import plans_for_gfni
 
 
 def bit_operations(rows: int, cols: int) -> float:
@@ -9,7 +9,7 @@ def bit_operations(rows: int, cols: int) -> float:
 
 
 def operations_a_second() -> float:
-    return 9e12 if kernel_name() == "gfni" else 2.5e12
+    return 9e12 if plans_for_gfni() else 2.5e12
 
 
 def elimination_seconds(rows: int, cols: int) -> float:

@@ -33,11 +33,12 @@ class Clusters:
         by_column = matrix.transposed()
         # A column's weight is shared among its checks, so clearing a check costs at least a share.
         shares = weights / by_column.row_weights.clip(1)
-        self._shares = np.full(matrix.rows, weights.max(initial=0))
-        np.minimum.at(self._shares, matrix.row_of_each(), shares[matrix.indices])
+        order = np.argsort(shares, kind="stable")
+        light_first = order[by_column.take(order).transposed().indices]
+        self._shares, filled = np.full(matrix.rows, weights.max(initial=0)), matrix.row_weights > 0
+        self._shares[filled] = shares[light_first[matrix.indptr[:-1][filled]]]
         self._b = b
         self.first_bound = float(self._shares[b == 1].sum())
-        light_first = matrix.indices[np.lexsort((shares[matrix.indices], matrix.row_of_each()))]
         self.node_effort = 8 + 3 * matrix.nonzeros / max(1, matrix.cols)
         self._graph = _Graph(
             matrix.indptr.astype(np.uint64),

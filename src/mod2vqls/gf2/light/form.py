@@ -47,7 +47,7 @@ class Form(NamedTuple):
         evenly, so that 4 divides every weight.
         """
         bound = Dense(self.rows[:-1], len(self.bound))
-        if (bound.row_weights % 4 != 3).any():
+        if len(self.free) > len(self.bound) or (bound.row_weights % 4 != 3).any():
             return False
         return np.array_equal(bound.times(bound.transposed().words), identity(len(self.free)))
 

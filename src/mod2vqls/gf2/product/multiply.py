@@ -4,9 +4,9 @@ Its operands are *strips*: `strips[w, i]` holds columns 64w to 64w + 63 of row i
 strip fill a 512-bit register, which one shuffle turns into eight 8 x 8 blocks.
 """
 
-import os
 from collections.abc import Callable
 
+from mod2vqls.gf2.cpu import runs_gfni
 from mod2vqls.gf2.product import gfni, russians, strassen
 from mod2vqls.gf2.simd import cpu_features
 from mod2vqls.support.types import Words
@@ -20,13 +20,9 @@ _GFNI_STRIPS = 128
 _LEAST_HALF = 1200, 12
 _LEAST_GFNI_HALF = 4096, 64
 
-_GFNI_FEATURES = {"+gfni", "+avx512f", "+avx512bw", "+avx512vbmi"}
-
 
 def kernel_name() -> str:
-    """'gfni' where the CPU has it, unless MOD2VQLS_KERNEL=portable; else 'portable'."""
-    forced = os.environ.get("MOD2VQLS_KERNEL", "").lower() == "portable"
-    return "gfni" if not forced and cpu_features() >= _GFNI_FEATURES else "portable"
+    return "gfni" if runs_gfni() else "portable"
 
 
 def add_product(out: Words, left: Words, right: Words) -> None:

@@ -3,7 +3,6 @@
 The size is worked out and checked first, since a few bytes of `repeat` can stand for any.
 """
 
-import sys
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
@@ -11,6 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from mod2vqls.errors import InputError
+from mod2vqls.inputs.foreign import is_instance
 from mod2vqls.inputs.qec.statements import CLOSE, FAR, NO_BRACE, Statements, line_of, split
 from mod2vqls.support.machine import check_memory
 from mod2vqls.support.types import Floats, Indices
@@ -44,13 +44,11 @@ class _Block:
 
 
 def is_circuit(value: object) -> bool:
-    return isinstance(value, getattr(sys.modules.get("stim"), "Circuit", ()))
+    return is_instance(value, "stim", "Circuit")
 
 
 def is_model(value: object) -> bool:
-    if is_circuit(value):
-        raise InputError("a stim.Circuit is not a matrix; pass its detector_error_model()")
-    return isinstance(value, getattr(sys.modules.get("stim"), "DetectorErrorModel", ()))
+    return is_instance(value, "stim", "DetectorErrorModel")
 
 
 def model_of(value: object) -> Model | None:

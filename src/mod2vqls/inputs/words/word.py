@@ -14,7 +14,8 @@ from numpy.typing import DTypeLike, NDArray
 
 from mod2vqls.errors import InputError
 from mod2vqls.inputs.coerce import as_vector
-from mod2vqls.inputs.words import forms, refusals
+from mod2vqls.inputs.words import dtypes, forms, refusals
+from mod2vqls.inputs.words.dtypes import IntType
 from mod2vqls.inputs.words.equality import Equality, Unknowns
 from mod2vqls.inputs.words.forms import Forms
 from mod2vqls.inputs.words.refusals import Refusal, refusing
@@ -34,7 +35,7 @@ def _operators(
         def operate(self: Word, other: Operand) -> Word:
             a, b = self._forms, self._operand(other, symbol)
             try:
-                return Word(self._unknowns, work(b, a) if reflected else work(a, b))
+                return self._result(work(b, a) if reflected else work(a, b), other)
             except forms.NotLinear:
                 raise Refusal(refusal) from None
 
@@ -49,14 +50,19 @@ class Word:
     It acts as a Python int, sign and all, under every operation that stays linear, and raises
     `InputError` at any other. `==` gives an equality for `equations`. `x[i]` is bit i, counted
     from the lowest, and `x[i:j]` is the word of bits i to j - 1. `len(x)` is the width: that of
-    the last mask or slice, or else up to the highest bit that can be 1.
+    the last mask or slice, or else up to the highest bit that can be 1. Like an int, it takes the
+    type of a NumPy integer that it meets, and wraps from then on.
     """
 
-    __slots__ = ("_forms", "_unknowns")
+    __slots__ = ("_dtype", "_forms", "_unknowns")
     __array_ufunc__ = None  # NumPy's integers then leave their operators to ours.
 
-    def __init__(self, unknowns: Unknowns, bits: Forms) -> None:
-        self._unknowns, self._forms = unknowns, bits
+    def __init__(self, unknowns: Unknowns, bits: Forms, dtype: IntType = None) -> None:
+        self._unknowns, self._forms, self._dtype = unknowns, bits, dtype
+
+    def __setstate__(self, state: tuple[None, dict[str, object]]) -> None:
+        for name, value in {"_dtype": None, **state[1]}.items():
+            setattr(self, name, value)
 
     def value(self, x: object) -> int:
         """What it comes to when the unknown bits are `x`, such as a result's `x`."""
@@ -97,23 +103,23 @@ class Word:
     def __lshift__(self, count: Operand) -> Word:
         # XOR with its own shift can double the forms that a word holds, again and again.
         forms.check_width(len(self._forms) - 1, self._unknowns.count)
-        return self._with(forms.shifted_left(self._forms, self._count(count, "<<")))
+        return self._result(forms.shifted_left(self._forms, self._count(count, "<<")), count)
 
     def __rshift__(self, count: Operand) -> Word:
-        return self._with(forms.shifted_right(self._forms, self._count(count, ">>")))
+        return self._result(forms.shifted_right(self._forms, self._count(count, ">>")), count)
 
     def __rlshift__(self, other: Operand) -> Word:
-        return self._with(self._operand(other, "<<")) << self
+        return Word(self._unknowns, self._operand(other, "<<"), dtypes.dtype_of(other)) << self
 
     def __rrshift__(self, other: Operand) -> Word:
-        return self._with(self._operand(other, ">>")) >> self
+        return Word(self._unknowns, self._operand(other, ">>"), dtypes.dtype_of(other)) >> self
 
     def __invert__(self) -> Word:
-        return self._with(forms.inverted(self._forms))
+        return self._result(forms.inverted(self._forms))
 
     def __neg__(self) -> Word:
         try:
-            return self._with(forms.difference((0,), self._forms))
+            return self._result(forms.difference((0,), self._forms))
         except forms.NotLinear:
             raise Refusal(refusals.NEGATIVE) from None
 
@@ -140,7 +146,7 @@ class Word:
         if step == 0:
             raise InputError("a slice's step cannot be zero")
         if step == 1 and stop is None:
-            return self >> (start or 0)
+            return self._with(self._forms) >> (start or 0)
         if step < 0:
             start = len(self) - 1 if start is None else start
             places = range(start, -1 if stop is None else stop, step)
@@ -183,6 +189,14 @@ class Word:
 
     def _with(self, bits: Forms) -> Word:
         return Word(self._unknowns, bits)
+
+    def _result(self, bits: Forms, other: object = 0) -> Word:
+        """Of an operator on it and `other`, from what Python's ints would give."""
+        dtype = other._dtype if isinstance(other, Word) else dtypes.dtype_of(other)
+        if dtype is None and self._dtype is None:
+            return Word(self._unknowns, bits)
+        dtype = dtypes.common((self._forms, self._dtype), (self._operand(other, ""), dtype))
+        return Word(self._unknowns, dtypes.wrapped(bits, dtype), dtype)
 
     def _operand(self, other: object, symbol: str) -> Forms:
         if isinstance(other, Word):

@@ -1,7 +1,8 @@
 """Decode batches of syndromes, in the way that suits the matrix.
 
-Few independent checks get an exact table. Otherwise answers of very few columns are looked up,
-beliefs are passed on threads, and what they leave open goes to elimination and information sets.
+Few independent checks get an exact table. Otherwise erasures are eliminated, answers of very few
+columns are looked up, beliefs are passed on threads, and what they leave open goes to elimination
+and information sets.
 """
 
 import threading
@@ -16,6 +17,7 @@ from mod2vqls.gf2 import lanes
 from mod2vqls.gf2.bits import pack, unpack
 from mod2vqls.gf2.decoding.answers import Answers, Choices, check_answers, no_choices, offer
 from mod2vqls.gf2.decoding.batch import Batch, Effort, empty_batch
+from mod2vqls.gf2.decoding.erasures import Erasures, prefer
 from mod2vqls.gf2.decoding.few import Few
 from mod2vqls.gf2.decoding.graph import Model, Priors
 from mod2vqls.gf2.decoding.kinds import Kinds, Prices
@@ -24,6 +26,7 @@ from mod2vqls.gf2.decoding.messages import Style
 from mod2vqls.gf2.decoding.relay import relay
 from mod2vqls.gf2.decoding.table import Filled, Table, independent_checks
 from mod2vqls.gf2.matrix import Matrix
+from mod2vqls.methods.classical.factorize import factorize
 from mod2vqls.methods.classical.light.finders import is_sparse
 from mod2vqls.methods.classical.ordered import ordered_solution
 from mod2vqls.support.interrupts import plain_interrupts
@@ -66,6 +69,8 @@ class Weighing(NamedTuple):
     """None where the table decodes."""
     table: Filled | None
     """None too where each shot needs its own."""
+    erasures: bool = False
+    """Whether a shot may have columns that cost nothing."""
 
 
 class Engine:
@@ -76,6 +81,7 @@ class Engine:
         pivots = independent_checks(kinds, most)
         self._table = None if pivots is None else Table(kinds, pivots)
         self._model, self._few = Model(kinds, seed, by_halves=True), Few(kinds)
+        self._erasures = Erasures(kinds, partial(factorize, advice="erase fewer columns"))
         linked = self._model.linked
         self._effort = (_BY_HALVES if linked else EFFORTS)[effort]
         if linked or kinds.rows > _MENDED_FROM:
@@ -90,7 +96,8 @@ class Engine:
         each, weights = weights.ndim == 2, np.atleast_2d(weights)
         prices = self._kinds.prices(weights, summed=odds and self._observables.nonzeros > 0)
         if self._table is None or (each and self._table.work > _TABLE_WORK_A_SHOT):
-            return Weighing(weights, prices, self._model.priors(prices.weights, odds=odds), None)
+            priors = self._model.priors(prices.weights, odds=odds)
+            return Weighing(weights, prices, priors, None, self._erasures.may_occur(prices.weights))
         table = None if each else self._table.filled(prices.weights[0])
         return Weighing(weights, prices, None, table)
 
@@ -98,22 +105,40 @@ class Engine:
         self, syndromes: Words, weighing: Weighing, out: Answers, threads: int | None = None
     ) -> None:
         """Fill the zeroed `out`."""
-        weights, prices, priors, table = weighing
+        weights, prices, priors, table, erasures = weighing
         left, choices = syndromes ^ prices.syndrome, no_choices(len(syndromes), self._kinds.count)
         with plain_interrupts():
             if priors is not None:
-                self._search(left, prices.weights, priors, choices, threads or allowed_threads())
+                search = self._search_with_erasures if erasures else self._search
+                search(left, prices.weights, priors, choices, threads or allowed_threads())
+                unseen = prices.weights[:, self._unseen].min(axis=1, initial=np.inf)
+                np.minimum(choices.gaps, unseen, out=choices.gaps, where=choices.weights < np.inf)
             elif self._table is not None:
                 _run(self._table.decode(left, prices.weights, table, choices))
             by_column = self._kinds.by_column
             check_answers(by_column, self._observables, syndromes, weights, prices, choices, out)
 
-    def _search(
+    def _search_with_erasures(
         self, syndromes: Words, prices: Floats, priors: Priors, choices: Choices, threads: int
+    ) -> None:
+        exact = no_choices(len(syndromes), self._kinds.count)
+        settled = self._erasures.decode(syndromes, prices, exact)
+        self._search(syndromes, prices, priors, choices, threads, ~settled, exact.weights == np.inf)
+        prefer(exact, choices)
+
+    def _search(
+        self,
+        syndromes: Words,
+        prices: Floats,
+        priors: Priors,
+        choices: Choices,
+        threads: int,
+        wanted: Flags | bool = True,
+        unanswered: Flags | bool = True,
     ) -> None:
         _run(self._few.search(syndromes, prices, choices))
         batch, effort = empty_batch(self._model.graph, syndromes), self._effort
-        open_ = syndromes.any(axis=1)
+        open_ = syndromes.any(axis=1) & wanted
         if self._dense:
             effort = effort._replace(legs=effort.patience)
             open_ &= ~(choices.weights < (self._few.depth + 1) * prices.min(axis=1))
@@ -123,10 +148,8 @@ class Engine:
         if self._dense:
             tallies = np.asarray(batch.tallies)
             doubtful |= tallies["legs"] < 1 + effort.returns + tallies["delay"]
-        for shot, beliefs in self._first_beliefs(priors, syndromes, doubtful & open_):
+        for shot, beliefs in self._first_beliefs(priors, syndromes, doubtful & open_ & unanswered):
             self._eliminate(syndromes[shot], prices[shot % len(prices)], beliefs, choices, shot)
-        unseen = prices[:, self._unseen].min(axis=1, initial=np.inf)
-        np.minimum(choices.gaps, unseen, out=choices.gaps, where=choices.weights < np.inf)
 
     def _propagate(
         self, priors: Priors, batch: Batch, shots: Indices, effort: Effort, threads: int

@@ -1,6 +1,7 @@
 """IBM's devices, through Qiskit Runtime's sampler: in job mode, or in the caller's session."""
 
 import os
+from dataclasses import replace
 from typing import Any
 
 from qiskit import QuantumCircuit
@@ -14,6 +15,8 @@ from mod2vqls.errors import BackendError, InputError
 from mod2vqls.support.importing.extras import require
 
 _MOST_TWINS = 20
+_JOBS_A_MINUTE = 5
+"""For each user, by IBM's REST reference."""
 
 
 def open_named(device: str) -> Any:
@@ -41,12 +44,12 @@ def adopt(given: Any) -> Service | None:
 
 class IBMService(SamplerService):
     keeps_jobs = polls = True
-    # A 429 is a refusal. For the others, the source of IBM's client says that the service
-    # guarantees a safe repeat.
-    resubmit_after = 429, 500, 502, 503, 504, 520, 521, 522, 524
+    # The source of IBM's client says that the service guarantees a safe repeat after these.
+    resubmit_after = 500, 502, 503, 504, 520, 521, 522, 524
 
     def __init__(self, sampler: Any) -> None:
         super().__init__(sampler)
+        self.traits = replace(self.traits, jobs_a_minute=_JOBS_A_MINUTE)
         self.tags_jobs = made_by(sampler, "qiskit_ibm_runtime")
 
     def sampler_for(self, circuit: QuantumCircuit, seed: int, tag: str) -> Any:

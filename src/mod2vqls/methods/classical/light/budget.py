@@ -15,7 +15,7 @@ import numpy as np
 
 from mod2vqls.optimum import Optimum
 from mod2vqls.support.interrupts import plain_interrupts
-from mod2vqls.support.jit import working_clock
+from mod2vqls.support.limit import TimeLimit
 from mod2vqls.support.machine import allowed_threads
 from mod2vqls.support.progress import Progress, Reporter, unreported
 from mod2vqls.support.types import Bits
@@ -28,9 +28,8 @@ _REPLAYED_STREAMS = 4
 
 
 class Budget:
-    def __init__(
-        self, seconds: float | None, prove: bool, seed: int, progress: Reporter | None
-    ) -> None:
+    def __init__(self, limit: TimeLimit, prove: bool, seed: int, progress: Reporter | None) -> None:
+        self._limit, self._seconds = limit, (seconds := limit.seconds)
         self.prove = prove or seconds == math.inf
         self.seed, self.rng = seed, np.random.default_rng(seed)
         self.progress = progress or unreported
@@ -41,11 +40,7 @@ class Budget:
         self.at_end = ExitStack()
         """Closed when the search ends."""
         self.interrupted = False
-        self._seconds, self._began, self._working_from = (
-            seconds,
-            time.perf_counter(),
-            working_clock(),
-        )
+        self._began = time.perf_counter() - limit.elapsed
         self._effort, self._spent = _PROOF_EFFORT if prove else _SHORT_EFFORT, 0.0
 
     @property
@@ -53,7 +48,7 @@ class Budget:
         """The share that is gone."""
         if self._seconds is None:
             return self._spent / self._effort
-        return (working_clock() - self._working_from) / self._seconds
+        return self._limit.elapsed / self._seconds
 
     @property
     def late(self) -> bool:
@@ -67,6 +62,7 @@ class Budget:
     def spend(self, effort: float, weight: float, lower: float) -> bool:
         """Count and report a step; returns whether there is anything left."""
         self._spent += effort
+        self._limit.step_ended()
         stage = f"weight {weight:.6g}, at least {lower:.6g}"
         self.progress(Progress(stage, min(1000, int(1000 * self.used)), 1000))
         return self.used < 1
@@ -97,6 +93,10 @@ class Budget:
             notes.append("interrupted; this is the best so far")
         elif lower < weight and self.prove:
             notes.append("the proof is not finished: give it more seconds")
+        notes += self._limit.notes(
+            "reading the problem, eliminating it and setting up the first search",
+            "setting up a further search, or one step of it,",
+        )
         return Optimum(
             x=x,
             weight=weight,

@@ -5,7 +5,7 @@ from functools import cached_property, partial
 
 import numpy as np
 
-from mod2vqls.gf2.bits import vectors_of
+from mod2vqls.gf2.bits import unpack
 from mod2vqls.gf2.dense.elimination import eliminate
 from mod2vqls.gf2.factors import Factors
 from mod2vqls.gf2.light.collisions import MOST_CHECKS, Collisions
@@ -19,6 +19,7 @@ from mod2vqls.methods.classical.light import schedule
 from mod2vqls.methods.classical.light.bounds import Bounds, Keeper
 from mod2vqls.methods.classical.light.budget import Budget
 from mod2vqls.methods.classical.light.finders import (
+    NO_FORM,
     GuidedSets,
     InformationSets,
     TaggedBeliefs,
@@ -43,19 +44,37 @@ _TRIVIAL_EFFORT = 3e7
 _GLANCE_EFFORT = 3e5
 _HEAD_START = 1e7
 """Of information sets over the other finders, which take longer to set up."""
-_VECTORS_AT_ONCE = 512
+_FIRST_VECTORS = 512
+"""Of the kernel. Nearly always one of them is wanted, which spares a second elimination."""
+_FEW_CHECKS = 256
+"""A long sparse code with more is left to beliefs. With so few, a million columns fit a form."""
+_TOO_DENSE = "the checks are too dense"
 
 
 def open_code(checks: Matrix, tags: Matrix | None, budget: Budget) -> "Code | None":
     """None if it has no wanted word."""
-    factors = factorize(checks, "the checks are too dense", progress=budget.progress)
-    nullity = factors.cols - factors.rank
-    for first in range(0, nullity, _VECTORS_AT_ONCE):
-        block = factors.kernel_block(first, count := min(_VECTORS_AT_ONCE, nullity - first))
-        marks = np.bitwise_or.reduce(block if tags is None else tags.times(block), initial=0)
-        for k in np.flatnonzero(vectors_of(marks[None], count))[:1].tolist():
-            x = (block[:, k >> 6] >> np.uint64(k & 63) & np.uint64(1)).astype(np.uint8)
-            return Code(checks.sparse(), tags, factors, x)
+    factors = factorize(checks, _TOO_DENSE, progress=budget.progress)
+    x = _first_wanted(factors, tags, min(_FIRST_VECTORS, factors.cols - factors.rank))
+    if x is None and tags is not None and factors.cols - factors.rank > _FIRST_VECTORS:
+        # The columns that are independent under checks and tags together hold one, if any do.
+        both = checks.sparse().above(tags.sparse())
+        kept = np.zeros(checks.cols, np.bool_)
+        kept[factorize(both, _TOO_DENSE, progress=budget.progress).pivot_columns()] = True
+        few = factorize(checks.columns(kept), _TOO_DENSE)
+        if (word := _first_wanted(few, None, min(1, few.cols - few.rank))) is not None:
+            x = np.zeros(checks.cols, np.uint8)
+            x[kept] = word
+    return None if x is None else Code(checks.sparse(), tags, factors, x)
+
+
+def _first_wanted(factors: Factors, tags: Matrix | None, count: int) -> Bits | None:
+    """Among the first `count` vectors of the kernel."""
+    if not count:
+        return None
+    block = factors.kernel_block(0, count if tags is not None else 1)
+    marks = np.bitwise_or.reduce(block if tags is None else tags.times(block), initial=0)
+    for k in np.flatnonzero(unpack(marks, count))[:1].tolist():
+        return (block[:, k >> 6] >> np.uint64(k & 63) & np.uint64(1)).astype(np.uint8)
     return None
 
 
@@ -71,7 +90,8 @@ class Code:
     def __init__(self, checks: Sparse, tags: Matrix | None, factors: Factors, x: Bits) -> None:
         self.checks, self.tags, self._factors = checks, tags, factors
         self._weights = np.ones(checks.cols)
-        self._fits = form_fits(checks.cols, max(factors.rank, checks.cols - factors.rank))
+        self._short = form_fits(checks.cols, max(factors.rank, checks.cols - factors.rank))
+        """Whether a basis of all its words fits, as symmetries and guided sets need."""
         self.notes: list[str] = []
         self.bounds = Bounds(x, self._weights, self.weigh)
         self.bounds.at_least(1)
@@ -129,9 +149,12 @@ class Code:
 
     def _form(self) -> Form | None:
         """In an order that is random but always the same, so that a stored pass can go on."""
+        rank = self._factors.rank
+        by_beliefs = is_sparse(self.checks) and rank > _FEW_CHECKS
+        if not self._short and (by_beliefs or not form_fits(rank, self.checks.cols)):
+            return None
         order = np.random.PCG64(0).random_raw(self.checks.cols).argsort(kind="stable")
-        zero = np.zeros(self.checks.rows, np.uint8)
-        if not (form := self._fits and solutions_of(self.checks, zero, order)):
+        if not (form := solutions_of(self.checks, np.zeros(self.checks.rows, np.uint8), order)):
             return None
         self.bounds.use_parity(form)
         self.bounds.step = 4 if form.is_doubly_even() else self.bounds.step
@@ -149,9 +172,10 @@ class Code:
             sets = partial(InformationSets, form, self._weights, budget=budget, nonzero=True)
             yield Way(sets, self.bounds)
             yield Way(subcodes, self.bounds, wait=wait)
-        if form and is_sparse(checks):
+        if self._short and is_sparse(checks):
             yield Way(partial(GuidedSets, checks, tags, budget=budget), self.bounds, wait=wait)
         if not form:
+            self.notes += [NO_FORM] * (not is_sparse(checks))
             ones = np.flatnonzero(self.bounds.x)  # Without tags, any of these will do as one.
             marks = tags or Sparse(np.arange(len(ones) + 1), ones, checks.cols)
             yield Way(partial(TaggedBeliefs, checks, marks, budget=budget), self.bounds)
@@ -170,7 +194,7 @@ class Code:
 
     @cached_property
     def _symmetries(self) -> list[Indices]:
-        if not self._fits:
+        if not self._short:
             return []
         return symmetry.generators(self.checks, self._is_symmetry, _SYMMETRY_EFFORT)
 

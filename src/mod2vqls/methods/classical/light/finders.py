@@ -30,6 +30,11 @@ _STYLE = Style(steps=30)
 _LARGEST_FORM = 1 << 28
 _HEAVIEST_COLUMNS = 12
 
+NO_FORM = (
+    "the matrix is too large for information sets and too dense for belief propagation, "
+    "so a far lighter answer may exist"
+)
+
 
 def form_fits(rows: int, cols: int) -> bool:
     """Whether a systematic form of that many bits is worth making."""

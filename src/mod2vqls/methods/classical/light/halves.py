@@ -60,7 +60,7 @@ def _own_tags(checks: Sparse, tags: Sparse, own: Indices, other: Indices) -> tup
     clear = np.flatnonzero(tags.columns(unseen).row_weights == 0)
     if len(clear) == tags.rows or not form_fits(len(other) + tags.rows, checks.cols):
         return tags.take(clear), identity(tags.rows)[clear]
-    rows = _stacked(checks.take(other), tags)
+    rows = checks.take(other).above(tags)
     factors = eliminate(rows.columns(unseen).transposed())
     sums = factors.kernel(rows.rows - factors.rank)
     sums = sums[eliminate(Dense(pack(sums[:, len(other) :].T), len(sums))).pivot_columns()]
@@ -71,7 +71,7 @@ def _own_tags(checks: Sparse, tags: Sparse, own: Indices, other: Indices) -> tup
 def _half(whole: Code, checks: Sparse, tags: Sparse, budget: Budget) -> Half | None:
     """Of columns that are alike it keeps one, since two of them cancel."""
     order = np.argsort(whole.checks.col_weights, kind="stable")
-    by_column = _stacked(checks, tags).transposed().take(order)
+    by_column = checks.above(tags).transposed().take(order)
     kinds, firsts = alike(by_column)
     if not np.array_equal(by_column.take(firsts[kinds[kinds >= 0]]).indices, by_column.indices):
         raise RuntimeError("two columns that differ have one hash")
@@ -79,8 +79,3 @@ def _half(whole: Code, checks: Sparse, tags: Sparse, budget: Budget) -> Half | N
     kept[order[firsts]] = True
     code = open_code(checks.columns(kept), tags.columns(kept), budget) if tags.rows else None
     return None if code is None else Half(code, np.flatnonzero(kept))
-
-
-def _stacked(upper: Sparse, lower: Sparse) -> Sparse:
-    indptr = np.append(upper.indptr, upper.nonzeros + lower.indptr[1:])
-    return Sparse(indptr, np.append(upper.indices, lower.indices), upper.cols)

@@ -7,6 +7,7 @@ only the lightest stays, and parts that share no column are searched apart, as t
 import math
 from collections import deque
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
@@ -20,27 +21,26 @@ from mod2vqls.methods.classical.factorize import factorize
 from mod2vqls.methods.classical.light import schedule
 from mod2vqls.methods.classical.light.bounds import Bounds
 from mod2vqls.methods.classical.light.budget import Budget, lower_bound
-from mod2vqls.methods.classical.light.finders import Beliefs, InformationSets, form_fits, is_sparse
+from mod2vqls.methods.classical.light.finders import (
+    NO_FORM,
+    Beliefs,
+    InformationSets,
+    form_fits,
+    is_sparse,
+)
 from mod2vqls.methods.classical.light.provers import ClusterProof, CombinationProof
 from mod2vqls.optimum import Optimum
-from mod2vqls.support.progress import Reporter
 from mod2vqls.support.types import Bits, Floats, Indices
 
 _SETTING_UP = 2e5
 _GLANCE_NODES = 20_000
+_SLOW_CLUSTERS = 10**6
+"""Ones. Cluster growth then takes long to set up, so a first light answer comes before it."""
+_SAMPLED_A_ROW = 100
+"""Columns. So many cost little beside a long matrix, and all but surely reach every row."""
 
 
-def search(
-    matrix: Matrix,
-    b: Bits,
-    weights: Floats,
-    *,
-    prove: bool,
-    seconds: float | None,
-    seed: int,
-    progress: Reporter | None,
-) -> Optimum:
-    budget = Budget(seconds, prove, seed, progress)
+def search(matrix: Matrix, b: Bits, weights: Floats, budget: Budget) -> Optimum:
     start = (weights < 0).astype(np.uint8)
     floor, left = weight_of(start, weights), b ^ matrix.image(start)
     parts: list[_Part] | None = None
@@ -59,14 +59,16 @@ def search(
             _Part(
                 by_column, rows, cols, left, prices.weights[0, nodes[cols]], x[cols], columns[cols]
             )
-            for rows, cols in _components(reduced, left)
+            for rows, cols in _components(reduced, by_column, left)
         ]
         _take_turns(parts, floor, budget)
     if parts is None:
         return budget.optimum(None, math.inf, floor)
     for part in parts:
         start[part.columns] ^= part.bounds.x
-    return _checked(matrix, b, weights, start, sum(part.bounds.gap for part in parts), budget)
+    found = _checked(matrix, b, weights, start, sum(part.bounds.gap for part in parts), budget)
+    unsuited = any(part.unsuited and not part.bounds.proved for part in parts)
+    return replace(found, notes=(NO_FORM, *found.notes)) if unsuited else found
 
 
 def _at_a_glance(matrix: Matrix, b: Bits, weights: Floats) -> Bits | None:
@@ -107,8 +109,13 @@ def _refuted(matrix: Matrix, b: Bits, weights: Floats, y: Bits, budget: Budget) 
     return budget.optimum(None, math.inf, math.inf, certificate=y, notes=notes)
 
 
-def _components(matrix: Sparse, b: Bits) -> Iterator[tuple[Indices, Indices]]:
+def _components(matrix: Sparse, by_column: Sparse, b: Bits) -> Iterator[tuple[Indices, Indices]]:
     """The rows and columns of each connected part in which b is not zero."""
+    if b.any() and matrix.cols > (sample := _SAMPLED_A_ROW * matrix.rows):
+        of_rows = by_column.head(sample).components()[sample:]
+        if (of_rows == of_rows[0]).all():
+            yield np.arange(matrix.rows), np.arange(matrix.cols)
+            return
     labels = matrix.components()
     order = np.argsort(labels, kind="stable")
     for label in np.unique(labels[: matrix.rows][b == 1]):
@@ -150,6 +157,10 @@ class _Part:
         """Where its own stand in the caller's matrix."""
         self.bounds = Bounds(x, weights, self._weigh)
 
+    @property
+    def unsuited(self) -> bool:
+        return not (is_sparse(self._matrix) or form_fits(self._matrix.rows, self._matrix.cols))
+
     def _weigh(self, x: Bits) -> float:
         if not np.array_equal(self._matrix.image(x), self._b):
             raise RuntimeError("a computed solution failed its check")
@@ -167,6 +178,8 @@ class _Part:
             bounds.use_parity(form)
             finders.append(InformationSets(form, weights, bounds, budget))
             provers.append(CombinationProof(form, weights, bounds, budget))
+            if matrix.nonzeros > _SLOW_CLUSTERS:
+                yield finders[-1].work()
         clusters = Clusters(matrix, b, weights)
         provers.append(ClusterProof(clusters, matrix, weights, bounds, budget))
         yield _SETTING_UP

@@ -23,7 +23,6 @@ from mod2vqls.methods.classical.light.budget import Budget, lower_bound
 from mod2vqls.methods.classical.light.finders import Annealing, InformationSets, form_fits
 from mod2vqls.methods.classical.light.provers import CombinationProof, TransformProof
 from mod2vqls.optimum import Optimum
-from mod2vqls.support.progress import Reporter
 from mod2vqls.support.types import Bits, Floats
 
 _ELIMINATION_SECONDS = 5.0
@@ -31,17 +30,7 @@ _WIDEST_RANGE = 1e7
 """Of the weights, past which a transform's rounding could hide the lightest ones."""
 
 
-def search(
-    matrix: Matrix,
-    b: Bits,
-    weights: Floats,
-    *,
-    prove: bool,
-    seconds: float | None,
-    seed: int,
-    progress: Reporter | None,
-) -> Optimum:
-    budget = Budget(seconds, prove, seed, progress)
+def search(matrix: Matrix, b: Bits, weights: Floats, budget: Budget) -> Optimum:
     kept = np.flatnonzero((weights != 0) & (matrix.row_weights > 0))
     rows, wanted, sizes = matrix.take(kept), (b ^ (weights < 0))[kept], np.abs(weights[kept])
     zero = np.zeros(matrix.cols, np.uint8)
