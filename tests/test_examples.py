@@ -78,13 +78,20 @@ def test_mersenne_twister(run):
     assert run("mersenne_twister.py").split()[-3:] == expected
 
 
-def test_notebook(tmp_path, monkeypatch):
+@pytest.mark.parametrize(
+    ("name", "pictures", "words"),
+    [
+        ("from_the_paper_to_factoring", 4, "87463 = 149 * 587"),
+        ("build_on_the_paper", 3, "solves: True"),
+    ],
+)
+def test_notebook(tmp_path, monkeypatch, name, pictures, words):
     monkeypatch.delenv("MPLBACKEND")
-    notebook = nbformat.read(EXAMPLES / "from_the_paper_to_factoring.ipynb", as_version=4)
+    notebook = nbformat.read(EXAMPLES / f"{name}.ipynb", as_version=4)
     NotebookClient(notebook, timeout=300, resources={"metadata": {"path": tmp_path}}).execute()
     outputs = [output for cell in notebook.cells for output in cell.get("outputs", ())]
-    assert sum("image/png" in output.get("data", ()) for output in outputs) >= 4
-    assert any("87463 = 149 * 587" in output.get("text", "") for output in outputs)
+    assert sum("image/png" in output.get("data", ()) for output in outputs) >= pictures
+    assert any(words in output.get("text", "") for output in outputs)
 
 
 def test_postselect(run, tmp_path):

@@ -16,6 +16,8 @@ if TYPE_CHECKING:
     from mod2vqls.api.decoder import Decoded, Decoder
     from mod2vqls.api.decomposition import Decomposition, decompose
     from mod2vqls.api.distance import distance
+    from mod2vqls.api.dry import DryRun, dry_run
+    from mod2vqls.api.experiment import Experiment
     from mod2vqls.api.forecast import Forecast, dqi_forecast
     from mod2vqls.api.optimizing import lightest, nearest
     from mod2vqls.api.solving import kernel, solve
@@ -28,6 +30,7 @@ if TYPE_CHECKING:
     from mod2vqls.methods.quantum.dqi.options import DQI
     from mod2vqls.optimum import Optimum
     from mod2vqls.result import Execution, Result, Status
+    from mod2vqls.shots import Shots
     from mod2vqls.support.progress import Progress
     from mod2vqls.system import System
 
@@ -40,7 +43,9 @@ __all__ = [
     "Decoded",
     "Decoder",
     "Decomposition",
+    "DryRun",
     "Execution",
+    "Experiment",
     "Factorization",
     "Forecast",
     "Gauss",
@@ -50,6 +55,7 @@ __all__ = [
     "Optimum",
     "Progress",
     "Result",
+    "Shots",
     "SolverWarning",
     "Sparse",
     "Status",
@@ -61,6 +67,7 @@ __all__ = [
     "decompose",
     "distance",
     "dqi_forecast",
+    "dry_run",
     "equations",
     "factor",
     "inverse",
@@ -87,6 +94,8 @@ _HOMES = {
     "api.decoder": "Decoded Decoder",
     "api.distance": "distance",
     "api.decomposition": "Decomposition decompose",
+    "api.dry": "DryRun dry_run",
+    "api.experiment": "Experiment",
     "api.forecast": "Forecast dqi_forecast",
     "api.optimizing": "lightest nearest",
     "api.solving": "kernel solve",
@@ -100,6 +109,7 @@ _HOMES = {
     "methods.quantum.dqi.options": "DQI",
     "optimum": "Optimum",
     "result": "Execution Result Status",
+    "shots": "Shots",
     "sinter": "",
     "study": "",
     "support.progress": "Progress",

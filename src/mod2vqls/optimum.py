@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import partial
@@ -10,9 +9,17 @@ from typing import TYPE_CHECKING
 
 from mod2vqls.errors import BackendError, InputError
 from mod2vqls.problem import Problem, described
-from mod2vqls.result import Execution, Result, Status
-from mod2vqls.support.display import all_bits, as_table, one_line, short_bits, weight_and_bound
-from mod2vqls.support.types import Bits
+from mod2vqls.result import Execution, Result, Status, in_full
+from mod2vqls.shots import Shots
+from mod2vqls.support.display import (
+    all_bits,
+    as_table,
+    finite,
+    one_line,
+    short_bits,
+    weight_and_bound,
+)
+from mod2vqls.support.types import Bits, Floats
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -74,18 +81,24 @@ class Optimum:
         """Summed over the executions, each circuit once; as transpiled, on a device."""
         return 0 if self._run is None else self._run.two_qubit_gates
 
-    def to_dict(self) -> dict[str, object]:
+    @property
+    def parameters(self) -> Floats | None:
+        """The angles of `circuit()`, if it has any."""
+        return None if self._run is None else self._run.parameters
+
+    def to_dict(self, *, full: bool = False) -> dict[str, object]:
         """What the command prints with `--json`: plain values, with vectors as strings of bits.
 
-        Strict JSON has no infinity, so an infinite weight or bound is None.
+        Strict JSON has no infinity, so an infinite weight or bound is None. `full` adds
+        `parameters` and `history`.
         """
         without_x = Status.INCONSISTENT if self.optimal else Status.NOT_FOUND
         costs = "executions", "shots", "dropped", "qubits", "two_qubit_gates", "seed", "seconds"
         return {
             "status": str(without_x if self.x is None else Status.SOLVED),
             "x": all_bits(self.x),
-            "weight": _finite(self.weight),
-            "lower_bound": _finite(self.lower_bound),
+            "weight": finite(self.weight),
+            "lower_bound": finite(self.lower_bound),
             "optimal": bool(self.optimal),
             "method": self.method,
             **{name: getattr(self, name) for name in costs},
@@ -93,6 +106,7 @@ class Optimum:
             "certificate": all_bits(self.certificate),
             "violated": all_bits(self._violated),
             **described(self._problem, self.notes),
+            **(in_full(self.parameters, self.history) if full else {}),
         }
 
     def plot(self, ax: Axes | FigureBase | None = None) -> Figure:
@@ -118,7 +132,9 @@ class Optimum:
         verdict = weight_and_bound(self.weight, self.lower_bound)
         if x is None:
             verdict = "there is no such x" if self.optimal else "not found"
-        title = page.headline(problem, self.method, verdict, self.executions, self.shots)
+        title = page.headline(
+            problem, self.method, verdict, self.executions, self.shots, self.notes
+        )
         return page.lay_out(ax, title, self._panel or main, answer)
 
     def circuit(self) -> QuantumCircuit:
@@ -135,6 +151,10 @@ class Optimum:
         For DQI, the kept shots of the last execution.
         """
         return self._quantum_run().counts()
+
+    def samples(self) -> Shots:
+        """The raw `Shots` of the last execution that measured x."""
+        return self._quantum_run().samples()
 
     def __repr__(self) -> str:
         return one_line("Optimum", self._summary(), self.notes)
@@ -181,7 +201,3 @@ def _knowing(problem: Problem, optimum: Optimum) -> Optimum:
         violated = problem.b ^ problem.matrix.image(optimum.x)
     kept = problem if optimum.executions else problem.thinned()
     return replace(optimum, notes=problem.noting(optimum.notes), _problem=kept, _violated=violated)
-
-
-def _finite(value: float) -> float | None:
-    return float(value) if math.isfinite(value) else None

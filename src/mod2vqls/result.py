@@ -3,14 +3,16 @@
 from __future__ import annotations
 
 from collections import Counter
-from dataclasses import dataclass, field
+from collections.abc import Sequence
+from dataclasses import asdict, dataclass, field, fields, replace
 from enum import StrEnum
 from functools import partial
 from typing import TYPE_CHECKING, Protocol
 
 from mod2vqls.errors import InputError
 from mod2vqls.problem import Problem, described
-from mod2vqls.support.display import all_bits, as_table, one_line, short_bits
+from mod2vqls.shots import Shots
+from mod2vqls.support.display import all_bits, as_table, finite, one_line, short_bits
 from mod2vqls.support.text import bit_string
 from mod2vqls.support.types import Bits, Floats
 
@@ -31,7 +33,7 @@ class Status(StrEnum):
     """The run ended with neither a solution nor a proof."""
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True)
 class Execution:
     """One circuit, run once with some number of shots."""
 
@@ -46,6 +48,36 @@ class Execution:
     """Distinct checked solutions held after it."""
     qubits: int
     two_qubit_gates: int
+
+    @property
+    def parameters(self) -> Floats | None:
+        """Its angles, if it has any. A callback always gets them; a `history` up to 256."""
+        # No field, so that `asdict` and `astuple` give plain values.
+        angles: Floats | None = vars(self).get("angles")
+        return angles
+
+    def __setstate__(self, state: dict[str, object] | list[object]) -> None:
+        names = (each.name for each in fields(self))
+        vars(self).update(state if isinstance(state, dict) else zip(names, state, strict=True))
+
+
+def at_angles(record: Execution, angles: Floats | None) -> Execution:
+    if angles is not None:
+        vars(record := replace(record))["angles"] = angles.copy()
+    return record
+
+
+def in_full(parameters: Floats | None, history: Sequence[Execution]) -> dict[str, object]:
+    """What `to_dict(full=True)` adds. Strict JSON has no infinity, so such a cost is None."""
+
+    def listed(angles: Floats | None) -> object:
+        return None if angles is None else angles.tolist()
+
+    records = [
+        asdict(record) | {"cost": finite(record.cost), "parameters": listed(record.parameters)}
+        for record in history
+    ]
+    return {"parameters": listed(parameters), "history": records}
 
 
 class _Buildable(Protocol):
@@ -70,7 +102,7 @@ class Result:
     certificate: Bits | None
     """When inconsistent: y with yA = 0 and y.b = 1."""
     converged: bool | None
-    """Variational methods: whether the cost reached its target."""
+    """Variational methods: whether the cost met its target or, with none, the optimizer ended."""
     executions: int
     """Circuits run."""
     shots: int
@@ -94,7 +126,11 @@ class Result:
     nullity: int | None = None
     """The unknowns less the rank, so that a solved system has 2^nullity solutions. None unless the
     method learned the rank for sure: an elimination does, and so does adaptive without noise."""
+    likeliest: Bits | None = field(default=None, repr=False)
+    """Variational methods: the checked solution that the final circuit measured most often. `x` is
+    the first that the run met, which may have come by chance before any training."""
     _final: _Final | None = field(repr=False)
+    _samples: Shots | None = field(default=None, repr=False)
     _sent: _Buildable | None = field(default=None, repr=False)
     _problem: Problem | None = field(default=None, repr=False)
 
@@ -108,6 +144,11 @@ class Result:
         """Whether it holds a checked solution. `bool(result)` is true whatever the status."""
         return self.status == Status.SOLVED
 
+    @property
+    def _trained_elsewhere(self) -> Bits | None:
+        """`likeliest`, where it is not `x`."""
+        return None if all_bits(self.likeliest) == all_bits(self.x) else self.likeliest
+
     def __repr__(self) -> str:
         return one_line("Result", self._summary(), self.notes)
 
@@ -118,6 +159,7 @@ class Result:
         return {
             "status": str(self.status),
             "x": short_bits(self.x),
+            "likeliest": short_bits(self._trained_elsewhere),
             "solutions": len(self.solutions) if len(self.solutions) > 1 else None,
             "certificate": short_bits(self.certificate),
             "method": self.method,
@@ -133,8 +175,11 @@ class Result:
             "seconds": round(self.seconds, 3),
         }
 
-    def to_dict(self) -> dict[str, object]:
-        """What `mod2vqls solve --json` prints: plain values, with vectors as strings of bits."""
+    def to_dict(self, *, full: bool = False) -> dict[str, object]:
+        """What `mod2vqls solve --json` prints: plain values, with vectors as strings of bits.
+
+        `full` adds `likeliest`, `parameters` and `history`.
+        """
         costs = "executions", "shots", "qubits", "two_qubit_gates", "products", "seed", "seconds"
         return {
             "status": str(self.status),
@@ -145,6 +190,8 @@ class Result:
             "converged": self.converged,
             **{name: getattr(self, name) for name in costs},
             **described(self._problem, self.notes),
+            **({"likeliest": all_bits(self.likeliest)} if full else {}),
+            **(in_full(self.parameters, self.history) if full else {}),
         }
 
     def plot(self, ax: Axes | FigureBase | None = None) -> Figure:
@@ -163,9 +210,18 @@ class Result:
         )
         counts = self.counts() if self._final is not None and y is None else None
         if counts and problem is not None and problem.b is not None:
-            answer = partial(runs.draw_outcomes, counts=counts, matrix=problem.matrix, b=problem.b)
+            marked = {"likeliest": self._trained_elsewhere, "first found": self.x}
+            answer = partial(
+                runs.draw_outcomes,
+                counts=counts,
+                matrix=problem.matrix,
+                b=problem.b,
+                marked={} if self._trained_elsewhere is None else marked,
+            )
         verdict = self.status.replace("_", " ")
-        title = page.headline(problem, self.method, verdict, self.executions, self.shots)
+        title = page.headline(
+            problem, self.method, verdict, self.executions, self.shots, self.notes
+        )
         return page.lay_out(ax, title, main, answer)
 
     def circuit(self) -> QuantumCircuit:
@@ -187,6 +243,12 @@ class Result:
     def counts(self) -> dict[str, int]:
         """What the final circuit measured in `xs`, most frequent first. Raw: not all solve."""
         return dict(Counter(map(bit_string, self._ended_on().inputs())).most_common())
+
+    def samples(self) -> Shots:
+        """The raw `Shots` of the last execution that measured x: not always the final circuit."""
+        if self._samples is None:
+            raise InputError(f"this {self.method} result holds no measured x")
+        return self._samples
 
     def _ended_on(self) -> _Final:
         if self._final is None:

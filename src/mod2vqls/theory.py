@@ -7,6 +7,7 @@ to find an answer.
 import cmath
 import math
 from collections.abc import Sized
+from itertools import product
 
 import numpy as np
 
@@ -30,14 +31,17 @@ __all__ = [
 ]
 
 
-def success_probability(A: object, b: object, theta: object) -> float:
+def success_probability(A: object, b: object, theta: object) -> float | Floats:
     """The chance that a shot solves the system: 1 - cost, without its rounding to 1."""
     solutions, angles = _prepare(A, b, theta)
-    return math.exp2(solutions.log2_chance(bit_odds(angles)))
+    chances = [math.exp2(solutions.log2_chance(bit_odds(row))) for row in np.atleast_2d(angles)]
+    return np.array(chances) if angles.ndim == 2 else chances[0]
 
 
-def cost(A: object, b: object, theta: object) -> float:
+def cost(A: object, b: object, theta: object) -> float | Floats:
     """The global cost: 1 minus the squared amplitudes of all solutions.
+
+    Given a row of angles each, it returns a cost for each, from one elimination.
 
     >>> round(cost([[1, 0, 1], [1, 1, 0]], [1, 0], [0.3, 1.1, 2.0]), 6)
     0.495085
@@ -48,20 +52,20 @@ def cost(A: object, b: object, theta: object) -> float:
 def gradient(A: object, b: object, theta: object) -> Floats:
     """The cost's gradient: entry j sums (-1)^(x_j) a(x) a(x + e_j) over the solutions x.
 
-    The paper prints the opposite sign.
+    The paper prints the opposite sign. Given a row of angles each, it returns a row for each.
 
     >>> gradient([[1, 0, 1], [1, 1, 0]], [1, 0], [0.3, 1.1, 2.0]).round(6).tolist()
     [0.064257, 0.305569, -0.320285]
     """
     solutions, angles = _prepare(A, b, theta)
-    odds = bit_odds(angles)
-    slopes = np.zeros(len(angles))
-    for j in range(len(angles)):
+    slopes = np.zeros(angles.shape)
+    for point, own in zip(np.atleast_2d(angles), np.atleast_2d(slopes), strict=True):
+        odds = bit_odds(point)
         # Both amplitudes share every factor but qubit j's, whose product is sin(theta_j) / 2.
-        for value, sign in ((0, 1), (1, -1)):
+        for j, (value, sign) in product(range(len(point)), ((0, 1), (1, -1))):
             pinned = odds.copy()
             pinned[j] = 1 - value, value
-            slopes[j] += sign * math.exp2(solutions.log2_chance(pinned))
+            own[j] += sign * math.exp2(solutions.log2_chance(pinned))
     return slopes * np.sin(angles) / 2
 
 
@@ -112,7 +116,7 @@ def _bits(x: object) -> Bits:
 
 def _prepare(A: object, b: object, theta: object) -> tuple[SolutionSet, Floats]:
     matrix, rhs = system_of(A, b)
-    angles = as_angles(theta, matrix.cols)
+    angles = as_angles(theta, matrix.cols, batch=True)
     solutions = SolutionSet(matrix, rhs)
     if not solutions.summable:
         raise InputError(

@@ -4,7 +4,6 @@ import os
 from collections.abc import Callable
 
 from mod2vqls.api.searches import DQI, Request, lightest_search, nearest_search
-from mod2vqls.methods.solver import Options
 from mod2vqls.optimum import Optimum
 from mod2vqls.result import Execution
 from mod2vqls.support.progress import Reporter
@@ -60,11 +59,7 @@ def lightest(
         InputError: An argument is wrong, or the work would not fit in memory or on the device.
         BackendError: A device failed. Its `result` is the `Optimum` so far.
     """
-    options = Options.among(locals(), method="auto")
-    request = Request(
-        method=method, options=options, prove=prove, seconds=seconds, shots=shots, simplify=simplify
-    )
-    return lightest_search(A, b, weights, probabilities, request).run()
+    return lightest_search(A, b, weights, probabilities, Request.among(locals())).run()
 
 
 def nearest(
@@ -95,6 +90,4 @@ def nearest(
     >>> nearest([[1, 0], [1, 0], [1, 0], [0, 1]], [1, 0, 1, 0], method="local").x.tolist()
     [1, 0]
     """
-    options = Options.among(locals(), method="auto")
-    request = Request(method=method, options=options, prove=prove, seconds=seconds, shots=shots)
-    return nearest_search(A, b, weights, request).run()
+    return nearest_search(A, b, weights, Request.among(locals())).run()

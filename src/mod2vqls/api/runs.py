@@ -6,21 +6,31 @@ import numpy as np
 
 from mod2vqls.inputs.arguments import check_integer
 from mod2vqls.inputs.matrices import matrix_of, system_of
-from mod2vqls.methods.choice import MethodLike, check_method
+from mod2vqls.methods.choice import MethodLike, check_method, is_classical
+from mod2vqls.methods.method import Method, classical_work
 from mod2vqls.methods.opening import first_circuit, probe_of
-from mod2vqls.methods.preview import Preview, preview
+from mod2vqls.methods.options import Options
+from mod2vqls.methods.preview import DryRun, preview
+from mod2vqls.methods.quantum import notes
 from mod2vqls.methods.quantum.auto import Auto
-from mod2vqls.methods.solver import Options, Solver
+from mod2vqls.methods.quantum.variational import EXECUTIONS, TARGET
+from mod2vqls.methods.solver import Solver
 from mod2vqls.running.findings import Goal
 
 __all__ = [
+    "EXECUTIONS",
+    "TARGET",
     "Auto",
+    "DryRun",
+    "Method",
     "MethodLike",
     "Options",
-    "Preview",
     "check_method",
+    "classical_work",
     "first_circuit",
+    "is_classical",
     "kernel_solver",
+    "notes",
     "preview",
     "probe_of",
     "system_solver",

@@ -1,8 +1,9 @@
 """A search in two steps, for the commands and studies: set it up, then look at it or run it."""
 
 import math
-from collections.abc import Callable
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, fields, replace
+from typing import Self
 
 import numpy as np
 
@@ -15,7 +16,8 @@ from mod2vqls.inputs.matrices import system_of
 from mod2vqls.inputs.weights import as_weights
 from mod2vqls.methods.classical.light import lightest, nearest
 from mod2vqls.methods.classical.light.budget import Budget
-from mod2vqls.methods.preview import Preview
+from mod2vqls.methods.options import Options
+from mod2vqls.methods.preview import DryRun
 from mod2vqls.methods.quantum.dqi.choice import Choice
 from mod2vqls.methods.quantum.dqi.method import Interferometry
 from mod2vqls.methods.quantum.dqi.options import DQI, check_equal
@@ -26,7 +28,6 @@ from mod2vqls.methods.quantum.light.nearest import Nearest, first_bound
 from mod2vqls.methods.quantum.light.pinned import Pinned
 from mod2vqls.methods.quantum.light.training import Angles
 from mod2vqls.methods.search import Search
-from mod2vqls.methods.solver import Options
 from mod2vqls.optimum import Optimum, answering
 from mod2vqls.problem import Problem
 from mod2vqls.running.findings import Goal
@@ -50,6 +51,12 @@ class Request:
     seconds: float | None = None
     shots: int | None = None
     simplify: bool = True
+
+    @classmethod
+    def among(cls, arguments: Mapping[str, object]) -> Self:
+        """Those of a public function's `locals()` that belong here."""
+        chosen = {each.name: arguments[each.name] for each in fields(cls) if each.name in arguments}
+        return cls(options=Options.among(arguments, method="auto"), **chosen)  # type: ignore[arg-type]
 
     @property
     def name(self) -> str:
@@ -88,7 +95,7 @@ class ClassicalSearch:
     request: Request
     limit: TimeLimit
 
-    def preview(self) -> Preview:
+    def preview(self) -> DryRun:
         raise InputError("the method classical sends no circuit, so it has no dry run")
 
     def run(self) -> Optimum:
@@ -108,7 +115,7 @@ class Prepared:
         """The built-in simulator runs circuits that are too large to build."""
         check_buildable(self.gates)
 
-    def preview(self) -> Preview:
+    def preview(self) -> DryRun:
         return self.search.preview()
 
     def run(self) -> Optimum:

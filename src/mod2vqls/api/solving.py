@@ -9,9 +9,9 @@ from typing import Never
 from mod2vqls.api.runs import kernel_solver, system_solver
 from mod2vqls.errors import InputError, SolverWarning
 from mod2vqls.methods.choice import MethodLike
-from mod2vqls.methods.quantum.notes import CLASSICAL_WORK
-from mod2vqls.methods.solver import Options
+from mod2vqls.methods.options import Options
 from mod2vqls.result import Execution, Result
+from mod2vqls.support.display import had_classical_help
 from mod2vqls.support.parallel import AnyExecutor
 from mod2vqls.support.progress import Reporter
 from mod2vqls.support.types import Bits, Seed
@@ -74,7 +74,7 @@ def solve(
         InputError: An argument is wrong, or the work would not fit in memory or on the device.
         BackendError: A device failed. Its `result` is the run so far.
     """
-    _refuse(misplaced, "solve")
+    refuse_misplaced(misplaced, "solve")
     options = Options.among(locals())
     return system_solver(A, b, solutions, nonzero, options).solve()
 
@@ -101,7 +101,7 @@ def kernel(
     >>> kernel([[1, 1, 0], [0, 1, 1], [1, 0, 1], [1, 0, 0]], left=True).tolist()
     [[1, 1, 1, 0]]
     """
-    _refuse(misplaced, "kernel")
+    refuse_misplaced(misplaced, "kernel")
     options = Options.among(locals())
     solver = kernel_solver(A, left, count, options)
     result = solver.solve()
@@ -110,7 +110,7 @@ def kernel(
     if not solver.run.findings.complete:
         message = f"there may be more than these {len(result.solutions)} kernel vectors"
         warnings.warn("; ".join([message, *result.notes]), SolverWarning, stacklevel=2)
-    elif helped := [note for note in result.notes if note in CLASSICAL_WORK]:
+    elif helped := [note for note in result.notes if had_classical_help([note])]:
         warnings.warn("; ".join(helped), SolverWarning, stacklevel=2)
     return result.solutions
 
@@ -119,7 +119,7 @@ class _MisplacedOption(InputError, TypeError):
     """As for any unknown keyword, `except TypeError` catches it."""
 
 
-def _refuse(misplaced: Mapping[str, object], function: str) -> None:
+def refuse_misplaced(misplaced: Mapping[str, object], function: str) -> None:
     """A method's option is no keyword of the function: say where it goes."""
     for name in misplaced:
         from mod2vqls.methods import Adaptive, Gauss, Sparse, Variational, Wiedemann

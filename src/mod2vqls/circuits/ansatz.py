@@ -13,12 +13,16 @@ import numpy as np
 from mod2vqls.circuits.block import blank_circuit, check_buildable
 from mod2vqls.errors import InputError
 from mod2vqls.inputs.arguments import check_integer
+from mod2vqls.support.digest import digest
 from mod2vqls.support.types import Floats
 
 if TYPE_CHECKING:
     from qiskit import QuantumCircuit
 
 BRICKS = ("cz", "cx")
+Scales: TypeAlias = list[tuple[float, ...] | None]
+"""For each angle, the size of its factor in each rotation that it turns; None if one is not
+constant."""
 
 
 def bit_odds(angles: Floats) -> Floats:
@@ -45,6 +49,9 @@ class Rotations:
 
     def start(self) -> Floats:
         return np.full(self.qubits, math.pi / 2)
+
+    def scales(self) -> Scales:
+        return [(1.0,)] * self.qubits
 
     def build(self) -> QuantumCircuit:
         return Brickwork(self.qubits, 0, "cz").build()
@@ -79,6 +86,10 @@ class Brickwork:
 
     def start(self) -> Floats:
         return np.append(np.full(self.qubits, math.pi / 2), np.zeros(self.parameters - self.qubits))
+
+    def scales(self) -> Scales:
+        each: Scales = [(1.0,)] * 2 if isinstance(self.brick, str) else _scales(self.brick)
+        return [*Rotations(self.qubits).scales(), *each * self._bricks]
 
     def build(self) -> QuantumCircuit:
         from qiskit.circuit import ParameterVector
@@ -119,6 +130,9 @@ class Custom:
 
     def start(self) -> Floats:
         return np.full(self.parameters, math.pi / 2)
+
+    def scales(self) -> Scales:
+        return _scales(self.circuit)
 
     def build(self) -> QuantumCircuit:
         return self.circuit
@@ -168,8 +182,42 @@ def _unitary_copy(circuit: QuantumCircuit, name: str, qubits: int, rule: str) ->
     return copy
 
 
-def _cnots(circuit: QuantumCircuit) -> int:
+def _unrolled(circuit: QuantumCircuit) -> QuantumCircuit:
     from qiskit import transpile
 
-    unrolled = transpile(circuit, basis_gates=["u", "cx"], optimization_level=0)
-    return int(unrolled.count_ops().get("cx", 0))
+    return transpile(circuit, basis_gates=["u", "cx"], optimization_level=0)
+
+
+def _cnots(circuit: QuantumCircuit) -> int:
+    return int(_unrolled(circuit).count_ops().get("cx", 0))
+
+
+def _scales(circuit: QuantumCircuit) -> Scales:
+    """Each of the three angles of a U gate is one rotation."""
+    found: dict[object, tuple[float, ...] | None] = dict.fromkeys(circuit.parameters, ())
+    for turn in (turn for step in _unrolled(circuit).data for turn in step.params):
+        for angle in getattr(turn, "parameters", ()):
+            try:
+                scale, known = abs(float(turn.gradient(angle))), found[angle]
+                found[angle] = None if known is None else (*known, scale)
+            except (TypeError, RuntimeError):  # The slope holds an angle, or has no formula.
+                found[angle] = None
+    return list(found.values())
+
+
+def fingerprint(circuit: QuantumCircuit) -> str:
+    """The same for circuits that do the same gates, whatever their parameters are called."""
+    angles = 1 / np.sqrt(2 + np.arange(circuit.num_parameters))
+    return digest(np.frombuffer(repr(_gates(circuit.assign_parameters(angles))).encode(), "u1"))
+
+
+def _gates(circuit: QuantumCircuit) -> list[object]:
+    gates: list[object] = []
+    for step in circuit.data:
+        gates.append([circuit.find_bit(qubit).index for qubit in step.qubits])
+        if step.is_standard_gate() or step.name == "unitary":
+            gates += [step.name, np.round(np.array(step.params, complex), 9).tolist()]
+        else:
+            inner = getattr(step.operation, "definition", None)
+            gates.append(step.name if inner is None else _gates(inner))
+    return gates

@@ -128,14 +128,14 @@ def as_seed(seed: Seed) -> int:
     return check_integer("seed", seed, least=0)
 
 
-def as_angles(theta: object, count: int, name: str = "theta") -> Floats:
-    """A new vector of `count` finite angles."""
+def as_angles(theta: object, count: int, name: str = "theta", *, batch: bool = False) -> Floats:
+    """A new vector of `count` finite angles or, if it may be a `batch`, such a vector a row."""
     refuse_quantum(theta, name)
     try:
         angles = np.array(theta, dtype=np.float64, ndmin=1)
     except (TypeError, ValueError) as error:
         raise InputError(f"{name} must be a sequence of real numbers: {error}") from error
-    if angles.shape != (count,):
+    if angles.shape[-1] != count or angles.ndim > 1 + batch:
         raise InputError(f"{name} has shape {angles.shape}, but there are {count} parameters")
     if not np.isfinite(angles).all():
         raise InputError(f"{name} must be finite, but holds {angles[~np.isfinite(angles)][0]}")

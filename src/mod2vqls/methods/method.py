@@ -8,7 +8,7 @@ from contextlib import suppress
 from typing import ClassVar, NamedTuple
 
 from mod2vqls.backends.base import Backend
-from mod2vqls.errors import InputError, SolverWarning
+from mod2vqls.errors import InputError
 from mod2vqls.running.run import Run, Stop
 
 
@@ -17,7 +17,7 @@ class Plan(NamedTuple):
 
     executions: int = 0
     shots_each: int = 0
-    warning: SolverWarning | None = None
+    warning: str | None = None
 
 
 class Method(ABC):
@@ -46,12 +46,21 @@ class Method(ABC):
 
 
 class QuantumMethod(Method):
+    def _classical_work(self, *, builtin: bool) -> tuple[str, ...]:
+        """The notes on its controller's part, on that kind of back end."""
+        return ()
+
     def _rehearse(self, run: Run, simulator: Backend) -> None:
         """Show the simulator this method's circuits, through its `run` or its `size`."""
         stand_in = Run(run.goal, simulator, run.seed)
         stand_in.begin(self.name, self._plan(stand_in).executions)
         with suppress(Stop):
             self._solve(stand_in)
+
+
+def classical_work(method: Method, *, builtin: bool) -> tuple[str, ...]:
+    """What a report on many runs must say of the method."""
+    return method._classical_work(builtin=builtin) if isinstance(method, QuantumMethod) else ()
 
 
 class ClassicalMethod(Method):

@@ -12,10 +12,13 @@ from mod2vqls.errors import InputError
 from mod2vqls.methods.method import QuantumMethod
 from mod2vqls.methods.quantum.variational import Variational
 from mod2vqls.methods.solver import Solver
+from mod2vqls.support.text import plain
 
 
 @dataclass(frozen=True)
-class Preview:
+class DryRun:
+    """What `dry_run` returns. Printed, it reads as the command's `--dry-run`."""
+
     method: str
     backend: str
     qubits: int
@@ -29,6 +32,33 @@ class Preview:
     """What the rehearsal took, if it was of the whole run."""
     billing: str | None
     notes: tuple[str, ...]
+
+    @property
+    def executions(self) -> int:
+        """The most that the run may use, as for the next two."""
+        return self.max_executions
+
+    @property
+    def shots(self) -> int:
+        return self.max_shots
+
+    @property
+    def jobs(self) -> int:
+        return self.max_jobs
+
+    def __str__(self) -> str:
+        rehearsed = self.rehearsed_jobs
+        likely = "" if rehearsed is None else f"; a rehearsal without noise took {rehearsed:,}"
+        lines = (
+            f"dry run of {self.method} on {self.backend}: no job was sent",
+            f"largest circuit, as it would run: {self.qubits:,} qubits, depth {self.depth:,}, "
+            f"{self.two_qubit_gates:,} two-qubit gates",
+            f"at most: {self.executions:,} executions, {self.shots:,} shots",
+            f"jobs: at most {self.jobs:,}{likely}",
+            *([] if self.billing is None else [f"price: {self.billing}"]),
+            *(f"note: {line}" for line in self.notes),
+        )
+        return "\n".join(map(plain, lines))
 
 
 class _Rehearsal(Simulator):
@@ -52,7 +82,7 @@ class _Rehearsal(Simulator):
         return super().run(circuits, shots, seed)
 
 
-def preview(solver: Solver) -> Preview:
+def preview(solver: Solver) -> DryRun:
     """The adaptive circuits depend on earlier readings, so they are rehearsed without noise."""
     run, rehearsal = solver.run, _Rehearsal(solver.run.backend)
     executions = shots = jobs = 0
@@ -78,7 +108,7 @@ def preview(solver: Solver) -> Preview:
     heaviest = executions * max(plan.shots_each for _, plan in solver.stages)
     notes += filter(None, [run.backend.traits.pace(min(jobs, executions))])
     qubits, depth, gates = map(max, zip(*rehearsal.sizes, strict=True))
-    return Preview(
+    return DryRun(
         method=", then ".join(stage.method.name for stage, _ in solver.stages),
         backend=run.backend.traits.name,
         qubits=qubits,

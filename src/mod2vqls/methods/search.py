@@ -4,12 +4,14 @@ from collections.abc import Callable
 from dataclasses import replace
 
 from mod2vqls.errors import BackendError
-from mod2vqls.methods.preview import Preview, preview
+from mod2vqls.methods.options import Options
+from mod2vqls.methods.preview import DryRun, preview
 from mod2vqls.methods.quantum.light.method import SearchMethod
-from mod2vqls.methods.solver import Options, Solver
+from mod2vqls.methods.solver import Solver
 from mod2vqls.optimum import Optimum
 from mod2vqls.result import Execution, Result
 from mod2vqls.running.run import Stop
+from mod2vqls.running.samples import angles_of
 from mod2vqls.support.limit import TimeLimit
 
 _SET_UP = "choosing the circuit, preparing it for the back end and running it once"
@@ -25,7 +27,7 @@ class Search:
         self._solver = Solver(method.goal, replace(options, method=method, callback=callback))
         self._method, self._limit = method, limit
 
-    def preview(self) -> Preview:
+    def preview(self) -> DryRun:
         plan = preview(self._solver)
         return replace(plan, notes=(*plan.notes, *self._method._choices()))
 
@@ -40,6 +42,7 @@ class Search:
     def _optimum(self, result: Result) -> Optimum:
         run, best = self._solver.run, self._method.best
         self._method._conclude(run)
+        angles = None if best.final is None else angles_of(best.final.circuit)
         return Optimum(
             x=best.x,
             weight=best.weight,
@@ -54,7 +57,7 @@ class Search:
             notes=(*run.notes, *self._limit.notes(_SET_UP, "one execution")),
             dropped=best.dropped,
             improvements=tuple(best.improvements),
-            _run=replace(result, _final=best.final),
+            _run=replace(result, _final=best.final, parameters=angles),
             _panel=getattr(best.final, "draw", None),
         )
 

@@ -2,91 +2,20 @@
 
 from __future__ import annotations
 
-import os
-import warnings
-from collections.abc import Callable, Mapping
-from contextlib import nullcontext
-from dataclasses import dataclass, fields, replace
-from numbers import Real
+from dataclasses import replace
 
-from mod2vqls.backends import open_backend
-from mod2vqls.backends.journal.replay import Journal
-from mod2vqls.errors import BackendError, InputError, SolverWarning
-from mod2vqls.inputs.arguments import (
-    as_seed,
-    check_executor,
-    check_integer,
-    check_resumable,
-    sole_writer,
-)
-from mod2vqls.methods.choice import MethodLike, check_method, is_classical, stages
+from mod2vqls.errors import BackendError, SolverWarning
+from mod2vqls.methods.choice import stages
 from mod2vqls.methods.method import Plan, Stage
+from mod2vqls.methods.options import Options
 from mod2vqls.methods.verdict import doubt, rests_on_votes, verdict
 from mod2vqls.problem import Problem
-from mod2vqls.result import Execution, Result
+from mod2vqls.result import Result
 from mod2vqls.running.findings import Goal
-from mod2vqls.running.run import Run, Stop
+from mod2vqls.running.run import Stop
+from mod2vqls.support.caller import warn
 from mod2vqls.support.interrupts import plain_interrupts
-from mod2vqls.support.parallel import AnyExecutor
-from mod2vqls.support.progress import Reporter
 from mod2vqls.support.text import counted
-from mod2vqls.support.types import Seed
-
-REMOTE_EXECUTIONS = 100
-REMOTE_SHOTS = 100_000
-
-
-@dataclass(frozen=True, kw_only=True)
-class Options:
-    """The arguments that `solve` and `kernel` share, checked."""
-
-    method: MethodLike
-    backend: object = None
-    max_executions: int | None = None
-    max_shots: int | None = None
-    max_wait: float | None = None
-    debias: bool | None = None
-    seed: Seed = None
-    callback: Callable[[Execution], object] | None = None
-    progress: Reporter | None = None
-    journal: str | os.PathLike[str] | None = None
-    executor: AnyExecutor = None
-
-    @classmethod
-    def among(cls, arguments: Mapping[str, object], **others: object) -> Options:
-        """Those of a public function's `locals()` that are options; `others` take precedence."""
-        given = {**arguments, **others}
-        chosen = {field.name: given[field.name] for field in fields(cls) if field.name in given}
-        return cls(**chosen)  # type: ignore[arg-type]
-
-    def __post_init__(self) -> None:
-        check_method(self.method)
-        check_executor(self.executor)
-        for name in "max_executions", "max_shots":
-            if getattr(self, name) is not None:
-                check_integer(name, getattr(self, name))
-        if not (self.max_wait is None or (isinstance(self.max_wait, Real) and self.max_wait > 0)):
-            raise InputError(f"max_wait must be a number of seconds above 0, not {self.max_wait!r}")
-        if not (self.debias is None or isinstance(self.debias, bool)):
-            raise InputError(f"debias must be True, False or None, not {self.debias!r}")
-        for name in "callback", "progress":
-            if not (getattr(self, name) is None or callable(getattr(self, name))):
-                raise InputError(f"{name} must be callable, not {getattr(self, name)!r}")
-        if self.journal is not None:
-            check_resumable("journal", self.journal)
-        if is_classical(self.method):
-            if self.backend not in (None, "builtin"):
-                raise InputError(f"the method {self.method_name} runs on no back end: leave it out")
-            if self.journal is not None:
-                raise InputError(f"the method {self.method_name} measures nothing for a journal")
-
-    @property
-    def method_name(self) -> str:
-        return self.method if isinstance(self.method, str) else self.method.name
-
-    @property
-    def threads(self) -> int | None:
-        return getattr(self.method, "threads", None)
 
 
 class Solver:
@@ -94,21 +23,8 @@ class Solver:
 
     def __init__(self, goal: Goal, options: Options, given: object = None) -> None:
         """`given` is the caller's A, whose names and notes the result keeps."""
-        seed = as_seed(options.seed)
-        backend = open_backend(options.backend, options.max_wait, options.debias)
-        remote = backend.traits.remote
-        self._options = options
+        self._options, self.run = options, options.open_run(goal)
         self._problem = Problem.of("solve", given, goal.matrix, goal.b)
-        self.run = Run(
-            goal,
-            backend,
-            seed,
-            max_executions=options.max_executions or (REMOTE_EXECUTIONS if remote else None),
-            max_shots=options.max_shots or (REMOTE_SHOTS if remote else None),
-            callback=options.callback,
-            progress=options.progress,
-            executor=options.executor,
-        )
         chosen = stages(options.method, self.run, own_backend=options.backend is not None)
         self.stages = [(stage, stage.method._plan(self.run)) for stage in chosen]
 
@@ -123,20 +39,16 @@ class Solver:
 
     def solve(self, *, any_will_do: bool = False) -> Result:
         """`any_will_do` says that the caller does not rely on getting all the vectors there are."""
-        path = self._options.journal
-        with nullcontext() if path is None else sole_writer(path):  # Two runs would both pay.
+        options = self._options
+        name = getattr(options.method, "_journal_name", options.method_name)
+        with options.journalled(self.run, name):
             result = self._solve()
         if self.rests_on_votes and not any_will_do:
-            warnings.warn(doubt(self.run), SolverWarning, stacklevel=3)
+            warn(doubt(self.run), SolverWarning)
         return result
 
     def _solve(self) -> Result:
-        run, options = self.run, self._options
-        if options.journal is not None:
-            system = run.goal.matrix.digest(run.goal.b)
-            journal = Journal(options.journal, run.backend, system, options.method_name)
-            run.reseed(journal.agree_on_seed(run.seed, insist=options.seed is not None))
-            run.backend = run.journal = journal
+        run = self.run
         try:
             with plain_interrupts():
                 self._run_stages()
@@ -171,7 +83,7 @@ class Solver:
             if stage.note is not None:
                 run.notes.append(stage.note)
             if plan.warning is not None:
-                warnings.warn(plan.warning, stacklevel=5)
+                warn(plan.warning, SolverWarning)
             run.begin(
                 stage.method.name, self.allowance(stage, plan), opening=bool(stage.executions)
             )

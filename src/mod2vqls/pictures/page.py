@@ -1,6 +1,6 @@
 """Lay an answer's two panels out: on a new figure, on the caller's, or one on the caller's axes."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import cast
 
 import matplotlib
@@ -9,6 +9,7 @@ from matplotlib.figure import Figure, FigureBase
 
 from mod2vqls.errors import InputError
 from mod2vqls.problem import Problem
+from mod2vqls.support.display import had_classical_help
 from mod2vqls.support.text import counted
 
 Panel = Callable[[Axes], None]
@@ -34,13 +35,19 @@ def lay_out(target: Axes | FigureBase | None, title: str, main: Panel, answer: P
 
 
 def headline(
-    problem: Problem | None, method: str, verdict: str, executions: int, shots: int
+    problem: Problem | None,
+    method: str,
+    verdict: str,
+    executions: int,
+    shots: int,
+    notes: Sequence[str],
 ) -> str:
     title = f"{method}: {verdict}"
     if problem is not None:
         title = f"{problem.rows:,} x {problem.matrix.cols:,} system, {title}"
     if executions:
         title += f" after {counted(executions, 'execution')} and {counted(shots, 'shot')}"
+        title += ", with classical help" * had_classical_help(notes)
     return title
 
 

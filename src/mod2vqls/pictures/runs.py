@@ -1,6 +1,6 @@
 """Panels that show what circuits did: their costs by execution, and what the last one measured."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Protocol
 
 from matplotlib.axes import Axes
@@ -10,9 +10,13 @@ from matplotlib.ticker import MaxNLocator
 from mod2vqls.gf2.matrix import Matrix
 from mod2vqls.inputs.coerce import as_vector
 from mod2vqls.pictures.pattern import GREEN, GREY, MOST_VECTORS
+from mod2vqls.support.display import finite
+from mod2vqls.support.text import bit_string
 from mod2vqls.support.types import Bits
 
 _LONGEST_LABEL = 28
+_SHARES_UP_TO = 1.1
+"""Our costs are shares, but for the swap test's noise. A caller's own may be any number."""
 _COLOURS = {True: GREEN, False: GREY}
 
 
@@ -32,7 +36,9 @@ class Step(Protocol):
 def draw_history(axes: Axes, history: Sequence[Step]) -> None:
     if costs := _costs(history):
         axes.plot(list(costs), list(costs.values()), ".-", markersize=4)
-        axes.set(title="Cost by execution", ylabel="cost", ylim=(0, 1.1))
+        axes.set(title="Cost by execution", ylabel="cost")
+        if min(costs.values()) >= 0 and max(costs.values()) <= _SHARES_UP_TO:
+            axes.set_ylim(0, _SHARES_UP_TO)
     else:
         axes.plot([r.index for r in history], [r.two_qubit_gates for r in history], ".-")
         axes.set(title="Circuit size by execution", ylabel="two-qubit gates", ylim=(0, None))
@@ -62,11 +68,17 @@ def draw_weights(
     axes.legend(loc="best", fontsize="small")
 
 
-def draw_outcomes(axes: Axes, counts: dict[str, int], matrix: Matrix, b: Bits) -> None:
+def draw_outcomes(
+    axes: Axes, counts: dict[str, int], matrix: Matrix, b: Bits, marked: Mapping[str, Bits | None]
+) -> None:
+    """`marked` names solutions. They come first, whether this circuit measured them or not."""
+    marks = {bit_string(x): name for name, x in marked.items() if x is not None}
+    counts = dict.fromkeys(marks, 0) | counts
     solving = {x for x in counts if matrix.solved_by(as_vector(x, matrix.cols)[None], b)}
     shown = sorted(counts, key=lambda x: x not in solving)[:MOST_VECTORS]
     colours = [_COLOURS[x in solving] for x in shown]
-    axes.barh(range(len(shown)), [counts[x] for x in shown], color=colours)
+    bars = axes.barh(range(len(shown)), [counts[x] for x in shown], color=colours)
+    axes.bar_label(bars, [marks.get(x, "") for x in shown], padding=3)
     axes.set_yticks(range(len(shown)), map(_label, shown), family="monospace")
     axes.set_ylim(max(len(shown), 4) - 0.4, -0.6)
     axes.xaxis.set_major_locator(MaxNLocator(integer=True))
@@ -78,7 +90,8 @@ def draw_outcomes(axes: Axes, counts: dict[str, int], matrix: Matrix, b: Bits) -
 
 
 def _costs(history: Sequence[Step]) -> dict[int, float]:
-    return {record.index: record.cost for record in history if record.cost is not None}
+    costs = {record.index: finite(record.cost) for record in history}
+    return {index: cost for index, cost in costs.items() if cost is not None}
 
 
 def _label(bits: str) -> str:

@@ -1,5 +1,6 @@
 """What a run is after, and the checked answers that it holds. All answers pass through here."""
 
+from collections import Counter
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -84,13 +85,15 @@ class Findings:
         solving = self.matching(xs, self.goal.matrix.times(xs), shots)
         hits = int(np.bitwise_count(solving).sum())
         if hits and not self.complete:
-            chosen = np.flatnonzero(unpack(solving, shots))
-            if len(xs) * shots <= _FEW_BITS:
-                rows = pack(unpack(xs, shots).T[chosen])
-            else:
-                rows = transposed(xs, shots)[chosen]
-            self._keep(rows)
+            self._keep(_chosen(xs, solving, shots))
         return hits
+
+    def commonest(self, xs: Words, shots: int) -> Bits | None:
+        """The solution that most of these shots measured, if any did."""
+        rows = _chosen(xs, self.matching(xs, self.goal.matrix.times(xs), shots), shots)
+        for row, _ in Counter(map(bytes, rows)).most_common(1):
+            return unpack(np.frombuffer(row, np.uint64), len(xs))
+        return None
 
     def accept(self, vectors: Bits) -> None:
         """Check and keep the whole answer of a classical method, distinct by construction."""
@@ -122,3 +125,12 @@ class Findings:
             self._seen[key] = value
             self._batches.append(unpack(row[None], self.goal.matrix.cols))
             self.count += 1
+
+
+def _chosen(xs: Words, marks: Words, shots: int) -> Words:
+    """The x of each marked shot, a packed row each."""
+    chosen = np.flatnonzero(unpack(marks, shots))
+    if len(xs) * shots <= _FEW_BITS:
+        return pack(unpack(xs, shots).T[chosen])
+    rows: Words = transposed(xs, shots)[chosen]
+    return rows

@@ -13,11 +13,12 @@ import numpy as np
 
 from mod2vqls.backends.base import Backend, Estimate, Readout, Simulating
 from mod2vqls.backends.journal.replay import Journal
-from mod2vqls.circuits.record import Circuit
+from mod2vqls.circuits.record import Buildable, Circuit
 from mod2vqls.errors import SolverWarning
 from mod2vqls.gf2.bits import unpack
-from mod2vqls.result import Execution, Result, Status
+from mod2vqls.result import Execution, Result, Status, at_angles
 from mod2vqls.running.findings import Findings, Goal
+from mod2vqls.running.samples import angles_of, measures_x, shots_of
 from mod2vqls.support.parallel import AnyExecutor
 from mod2vqls.support.progress import Progress, Reporter
 from mod2vqls.support.text import counted
@@ -28,6 +29,8 @@ if TYPE_CHECKING:
 
 _LONG_EXECUTION_SECONDS = 5.0
 _LONG_RUN_SECONDS = 300.0
+_MOST_KEPT_ANGLES = 256
+"""Of an execution in the history: 10 MB in the longest default run. A callback gets any number."""
 
 
 class Stop(BaseException):
@@ -81,6 +84,8 @@ class Run:
         self.shots = self.products = 0
         self.interrupted = False
         self._latest: Circuit | None = None
+        self._sampled: tuple[Circuit, Floats | None, Readout] | None = None
+        """The last execution that measured x."""
         self._callback = callback
         self._warned_of_time = False
         self.begin("", 0)
@@ -122,11 +127,13 @@ class Run:
             raise Stop("the journal goes on with the next method")
         if affordable:
             readouts = self.backend.run(affordable, shots, int(self._job_seeds.random_raw()) >> 2)
-            before, self._latest = len(self.history), affordable[-1]
+            self._latest = affordable[-1]
             # The whole job is paid for, so it is all recorded before a callback can stop the run.
             for circuit, readout in zip(affordable, readouts, strict=True):
-                self._append(readout, shots, score(circuit, readout))
-            self._announce(before)
+                self._append(readout, shots, score(circuit, readout), angles_of(circuit))
+            if measures_x(self._latest, self.goal):
+                self._sampled = self._latest, angles_of(self._latest), readouts[-1]
+            self._announce([*map(angles_of, affordable)])
         if len(affordable) < len(circuits):
             self.affordable(shots)
 
@@ -151,8 +158,9 @@ class Run:
         self.affordable(shots)
         for circuit, readout in self.journal.recall(circuits, shots):
             self._latest = circuit or self._latest
-            self._append(readout, shots, score(circuit, readout))
-            self._announce(len(self.history) - 1)
+            self._append(readout, shots, score(circuit, readout), angles := angles_of(circuit))
+            self._sampled = circuits[0], angles, readout
+            self._announce([angles])
             yield
             self.affordable(shots)
 
@@ -168,8 +176,8 @@ class Run:
         self.progress(Progress(f"shots of execution {len(self.history) + 1}", shots, total))
 
     def record_exact(self, circuit: Circuit, cost: float) -> None:
-        self._append(circuit, 0, cost)
-        self._announce(len(self.history) - 1)
+        self._append(circuit, 0, cost, angles_of(circuit))
+        self._announce([angles_of(circuit)])
 
     def affordable(self, shots: int) -> int:
         """How many more executions of this size the budget allows; raises BudgetSpent for none."""
@@ -201,22 +209,37 @@ class Run:
             notes=tuple(self.notes),
             history=tuple(self.history),
             parameters=self.parameters,
+            likeliest=self._likeliest(),
+            _samples=None if self._sampled is None else shots_of(*self._sampled, self.goal),
             _final=self.final,
-            _sent=None if self._latest is None else self.backend.as_sent(self._latest),
+            _sent=self.sent(),
         )
+
+    def sent(self) -> Buildable | None:
+        """The last circuit that ran, as the back end received it."""
+        return None if self._latest is None else self.backend.as_sent(self._latest)
+
+    def _likeliest(self) -> Bits | None:
+        readout = None if self.final is None else self.final.readout
+        if readout is None or self.parameters is None or not self.findings.count:
+            return None
+        return self.findings.commonest(readout.block[: self.goal.matrix.cols], readout.shots)
 
     def _has_paid(self, circuit: Circuit, shots: int) -> bool:
         return self.journal is not None and self.journal.holds(circuit, shots)
 
-    def _append(self, size: Readout | Circuit, shots: int, cost: float | None) -> None:
+    def _append(
+        self, size: Readout | Circuit, shots: int, cost: float | None, angles: Floats | None
+    ) -> None:
         index, held = len(self.history) + 1, self.findings.count
         self.shots += shots
-        self.history.append(
-            Execution(index, self.method, shots, cost, held, size.qubits, size.two_qubit_gates)
-        )
+        record = Execution(index, self.method, shots, cost, held, size.qubits, size.two_qubit_gates)
+        few = angles is not None and len(angles) <= _MOST_KEPT_ANGLES
+        self.history.append(at_angles(record, angles if few else None))
 
-    def _announce(self, first: int) -> None:
-        for record in self.history[first:]:
+    def _announce(self, angles: list[Floats | None]) -> None:
+        """Of the latest executions, which had these angles."""
+        for record, own in zip(self.history[-len(angles) :], angles, strict=True):
             self.progress(Progress(self.method, record.index, max(record.index, self.expected)))
             if self._callback is not None:
-                self._callback(record)
+                self._callback(at_angles(record, own))

@@ -11,12 +11,16 @@ from filelock import FileLock, Timeout
 
 from mod2vqls.errors import InputError
 from mod2vqls.study.rows import COLUMNS, VERSION, Row
+from mod2vqls.study.runs import Settings
 from mod2vqls.support.files import atomic_write, naming
+from mod2vqls.support.text import plain
 
 REPORT = "report.md"
 _MANIFEST = "study.json"
 _RUNS = "runs.csv"
 _FORMAT = "mod2vqls study"
+_FIRST_TARGET = 0.5
+"""That of a folder which does not name one."""
 
 
 class Folder:
@@ -53,12 +57,12 @@ class Folder:
 @contextmanager
 def open_folder(
     out: str | os.PathLike[str],
-    settings: dict[str, Any],
+    settings: Settings,
     pictures: Sequence[str],
     own_columns: Sequence[str] = (),
 ) -> Iterator[Folder]:
     """Lock the folder and yield it, if it is new or holds the study with these settings."""
-    path = Path(out)
+    path, manifest = Path(out), {"format": _FORMAT, "version": VERSION, **settings.manifest()}
     try:
         path.mkdir(parents=True, exist_ok=True)
         lock = FileLock(path / ".lock").acquire(blocking=False)
@@ -67,12 +71,12 @@ def open_folder(
     except OSError as error:
         raise InputError(f"cannot use {path} as a study's folder: {error.strerror}") from None
     with lock:
-        manifest = json.loads(json.dumps({"format": _FORMAT, "version": VERSION, **settings}))
         if (path / _MANIFEST).exists():
-            _check_same(path, manifest)
+            _check_same(path, json.loads(json.dumps(manifest)))
         elif taken := [name for name in (_RUNS, REPORT, *pictures) if (path / name).exists()]:
             raise InputError(f"{path} already holds a {taken[0]} of unknown origin; use another")
         else:
+            manifest["stop"] = settings.stop_rule()  # In words, so it is never compared.
             with atomic_write(path / _MANIFEST) as stream:
                 stream.write(json.dumps(manifest, indent=1).encode() + b"\n")
         yield Folder(path, (*COLUMNS, *own_columns))
@@ -85,6 +89,13 @@ def _check_same(path: Path, manifest: dict[str, Any]) -> None:
         held = {}
     if held.get("format") != _FORMAT:
         raise InputError(f"{path / _MANIFEST} is damaged or is not ours; use another folder")
+    held.setdefault("target", manifest["target"] if manifest["target"] is None else _FIRST_TARGET)
+    for name, ours in (manifest["own"] or {}).items():
+        if isinstance(known := held.get("own"), dict) and known.get(name, ours) != ours:
+            raise InputError(
+                f"{path} holds another method under the name {name}: {plain(str(known[name]))} "
+                f"and not {ours}; use another folder"
+            )
     for name, value in manifest.items():
         if held.get(name) != value:
             theirs, ours = ("the default" if v is None else v for v in (held.get(name), value))

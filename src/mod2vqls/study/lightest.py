@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from mod2vqls.api import algebra
-from mod2vqls.api.runs import Options
+from mod2vqls.api.runs import Options, notes
 from mod2vqls.api.searches import Angles, Request, lightest_search
 from mod2vqls.errors import InputError
 from mod2vqls.study import instances, summary
@@ -101,8 +101,10 @@ def _samples(run: Outcome) -> float:
 
 def _report(settings: Settings, rows: list[Row], folder: Path) -> str:
     shots = settings.shots or _SHOTS
+    sent = () if settings.backend_name == "builtin" else (notes.SIMPLIFIED,)
+    helped = dict.fromkeys(_ANGLES, (notes.LIGHT_SEARCH, *sent))
     parts = [
-        summary.preamble("The search for a light solution", settings, rows),
+        summary.preamble("The search for a light solution", settings, rows, helped),
         "Each system has n / 2 equations and a planted solution of weight 2 + n // 16. A run "
         f"succeeds if it reaches that weight or less within {_EXECUTIONS:,} executions of "
         f"{shots:,} shots, probes included. Untrained runs keep their first small angles and "
@@ -124,6 +126,7 @@ def _report(settings: Settings, rows: list[Row], folder: Path) -> str:
         parts += _verdicts(curves)
         _draw(panels, kind, curves, _EXECUTIONS * shots)
     figure.legend(*grid[0, 0].get_legend_handles_labels(), loc="outside lower center", ncols=4)
+    figure.suptitle("The three searches on circuits have classical help")
     save_figure(figure, folder / _PICTURE)
     return "\n\n".join([*parts, f"![Success against size and shots]({_PICTURE})"]) + "\n"
 
@@ -179,4 +182,5 @@ STUDY = Study(
     cases=_cases,
     report=_report,
     perform=_perform,
+    solves=False,
 )

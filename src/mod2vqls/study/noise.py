@@ -1,18 +1,21 @@
 """Success under gate and readout error, and whether the swap test mitigates the latter."""
 
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from mod2vqls import theory
+from mod2vqls.api.solving import solve
 from mod2vqls.backends.noisy.device import Noisy
 from mod2vqls.errors import InputError
 from mod2vqls.methods import Variational
 from mod2vqls.study import summary
 from mod2vqls.study.rows import Case, Outcome, Row
-from mod2vqls.study.runs import Settings, Study, attempt, method_of, quietly
+from mod2vqls.study.runs import Settings, Study, attempt, quietly
+from mod2vqls.support.display import finite
 from mod2vqls.support.figures import save_figure
 from mod2vqls.support.importing.extras import require
 
@@ -56,14 +59,15 @@ def _cases(settings: Settings) -> list[Case]:
 def _perform(settings: Settings, case: Case) -> Row:
     # A level is the chance that a CNOT's pair is depolarised, which one time in 16 is no fault.
     device = Noisy(two_qubit=case.gate_error * 15 / 16, readout=case.readout_error)
-    method = method_of(case, settings.shots or _SHOTS)
+    method = settings.method(case, _SHOTS)
     if not isinstance(method, Variational):
         return Row(case, attempt(settings, case, method, device).outcome)
     A, b, x, result, outcome = attempt(settings, case, method, device, _EXECUTIONS)
-    if result is None:
+    if result is None or method.ansatz != "rotations":
         return Row(case, outcome)
     at_x = replace(method, initial=theory.optimal_parameters(x))
-    floor = quietly(A, b, at_x, device, outcome.seed, 1).history[0].cost
+    once = partial(solve, A, b, method=at_x, backend=device, seed=outcome.seed, max_executions=1)
+    floor = finite(quietly(once).history[0].cost)
     return Row(case, replace(outcome, floor=floor))
 
 
@@ -76,11 +80,12 @@ def _report(settings: Settings, rows: list[Row], folder: Path) -> str:
         summary.preamble("Noise", settings, rows),
         "The device is all-to-all, with either a depolarising error on each CNOT or a flip of each "
         "bit that is read. At these sizes a few blind guesses find a solution, so a variational "
-        f"run succeeds only if its cost reaches 0.5 within {_EXECUTIONS} executions of "
+        f"run succeeds only if its cost reaches its target within {_EXECUTIONS} executions of "
         f"{settings.shots or _SHOTS} shots. Adaptive succeeds if it solves. The floor is the "
         "cost measured at the angles of a true solution, in one more, uncounted execution.",
     ]
     outcomes, sweeps = {row.case: row.outcome for row in rows}, _sweeps(settings)
+    styles = summary.styles(settings, rows)
     figure, grid = summary.new_figure(len(sweeps), 3)
     for (error, n), panels in zip(sweeps, grid, strict=True):
         curves = {
@@ -101,7 +106,7 @@ def _report(settings: Settings, rows: list[Row], folder: Path) -> str:
         parts.append(f"## {name.capitalize()}, n = {n}")
         parts.append(summary.table(("method", name, "success", "floor", "shots"), lines))
         parts += _verdict(name, curves, _LEVELS[error][-1])
-        _draw(panels, f"{name}, n = {n}", curves)
+        _draw(panels, f"{name}, n = {n}", curves, styles)
     save_figure(figure, folder / _PICTURE)
     return "\n\n".join([*parts, f"![Success, floor and shots against error]({_PICTURE})"]) + "\n"
 
@@ -112,7 +117,7 @@ def _floors(runs: list[Outcome]) -> list[float]:
 
 def _line(method: str, level: float, runs: list[Outcome]) -> list[object]:
     return [
-        _LABELS[method],
+        _LABELS.get(method, method),
         f"{level:.1%}",
         summary.share_text([_succeeded(run) for run in runs]),
         summary.mean_text(_floors(runs), 2) if _floors(runs) else "",
@@ -134,11 +139,13 @@ def _verdict(name: str, curves: _Curves, level: float) -> list[str]:
     ]
 
 
-def _draw(panels: Any, label: str, curves: _Curves) -> None:
+def _draw(panels: Any, label: str, curves: _Curves, styles: summary.Styles) -> None:
     success, floor, shots = panels
     for method, curve in curves.items():
         percent = [100 * level for level in curve]
-        style = summary.style(method) | {"label": _LABELS[method]}
+        style = styles[method] | {
+            "label": styles[method]["label"].replace(method, _LABELS.get(method, method), 1)
+        }
         counts = [(sum(map(_succeeded, runs)), len(runs)) for runs in curve.values()]
         success.plot(percent, [won / total for won, total in counts], **style)
         low, high = zip(*(summary.share_interval(*count) for count in counts), strict=True)
@@ -149,7 +156,8 @@ def _draw(panels: Any, label: str, curves: _Curves) -> None:
         shots.plot(percent, means, **style)
     floor.axhline(0.5, color="k", linestyle=":", label="target")
     success.set(ylabel="success", ylim=(-0.05, 1.05))
-    floor.set(ylabel="cost at a true solution", ylim=(0, 1))
+    floor.set_ylabel("cost at a true solution")
+    floor.set_ylim(min(0, floor.dataLim.ymin), max(1, floor.dataLim.ymax))
     shots.set(ylabel="mean shots", yscale="log")
     success.legend(loc="lower left")
     floor.legend(loc="upper left")

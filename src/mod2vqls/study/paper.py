@@ -1,10 +1,12 @@
 """Table 1 and the iterations figure of the paper."""
 
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
+from mod2vqls.api.runs import EXECUTIONS
 from mod2vqls.study import summary
 from mod2vqls.study.rows import Case, Outcome, Row
 from mod2vqls.study.runs import Settings, Study, perform
@@ -27,6 +29,12 @@ PUBLISHED = {
 }
 _SIZES = range(1, 10)
 _PICTURE = "iterations.png"
+_TARGETS = 0.5, 0.1, 0.01
+"""From a solution in every other shot to one in nearly all."""
+_HEADER = (
+    *("n", "solved", "paper", "valid", "paper", "invalid", "paper", "iterations", "paper"),
+    *("untrained", "shots", "guessing"),
+)
 
 
 def _cases(settings: Settings) -> list[Case]:
@@ -45,18 +53,34 @@ def _report(settings: Settings, rows: list[Row], folder: Path) -> str:
         'Algorithm for Solving Systems of Linear Equations Modulo 2" by Willie Aboumrad and '
         "Dominic Widdows. A run proposes the outcomes of its final execution that are at least "
         "half as frequent as the most frequent one, and is solved if one of them is valid. An "
-        "iteration is one execution.",
+        "iteration is one execution. An untrained run stopped at its first, so its angles never "
+        "moved. `guessing` is the mean of the shots that blind guessing needs for one solution."
+        + " Beside your own methods stand the paper's numbers for rotations."
+        * bool(settings.own),
     ]
-    methods = settings.methods or tuple(PUBLISHED)
+    methods, styles = settings.methods or tuple(PUBLISHED), summary.styles(settings, rows)
+    curves = {
+        method: summary.grouped((r for r in rows if r.case.method == method), lambda c: c.n)
+        for method in methods
+    }
     figure, (panels,) = summary.new_figure(1, len(methods))
-    for method, panel in zip(methods, panels, strict=True):
-        by_size = summary.grouped((r for r in rows if r.case.method == method), lambda c: c.n)
-        header = "n", "solved", "paper", "valid", "paper", "invalid", "paper", "iterations", "paper"
+    for (method, by_size), panel in zip(curves.items(), panels, strict=True):
         lines = [_line(method, n, runs) for n, runs in by_size.items()]
-        parts += [f"## {method.capitalize()}", summary.table([*header, "shots"], lines)]
-        parts += _draw(panel, method, by_size)
+        title = method if method in settings.own else method.capitalize()
+        parts += [f"## {title}", summary.table(_HEADER, lines)]
+        parts += _draw(panel, method, by_size, styles[method]["color"])
+        rule = f", stopped at the cost {settings.target:g}" * (method not in settings.own)
+        panel.set_title(styles[method]["label"] + rule)
+    if "rotations" in curves:
+        parts += _stop_rules(settings, min(max(curves["rotations"]), _SIZES[-1]))
     save_figure(figure, folder / _PICTURE)
     return "\n\n".join([*parts, f"![Iterations against n]({_PICTURE})"]) + "\n"
+
+
+def published(method: str, n: int) -> list[object]:
+    """The paper's four numbers; blanks where it has none. A caller's method gets rotations'."""
+    columns = PUBLISHED.get(method, PUBLISHED["rotations"])
+    return [column[n - 1] if n in _SIZES else "" for column in columns]
 
 
 def _line(method: str, n: int, runs: list[Outcome]) -> list[object]:
@@ -66,24 +90,44 @@ def _line(method: str, n: int, runs: list[Outcome]) -> list[object]:
         sum(run.invalid for run in runs),
         summary.mean_text([run.executions for run in runs]),
     )
-    theirs = (column[n - 1] if n in _SIZES else "" for column in PUBLISHED[method])
-    cells = [cell for pair in zip(ours, theirs, strict=True) for cell in pair]
-    return [n, *cells, f"{np.mean([run.shots for run in runs]):,.0f}"]
+    cells = [cell for pair in zip(ours, published(method, n), strict=True) for cell in pair]
+    return [n, *cells, *_costs(runs)]
 
 
-def _draw(panel: Any, method: str, by_size: dict[int, list[Outcome]]) -> list[str]:
+def _costs(runs: list[Outcome]) -> list[object]:
+    shots = f"{np.mean([run.shots for run in runs]):,.0f}"
+    return [summary.untrained(runs), shots, summary.guesses_text(runs)]
+
+
+def _stop_rules(settings: Settings, n: int) -> list[str]:
+    """These runs are made anew for each report, and never on a device, where they would be paid."""
+    cases = [Case("dense", n, "rotations", k) for k in range(min(settings.repeats, STUDY.repeats))]
+    lines = []
+    for target in sorted({*_TARGETS, settings.target or 0}, reverse=True):
+        at_target = replace(settings, target=target, backend=None)
+        runs = [perform(at_target, case).outcome for case in cases]
+        reached = f"{sum(bool(run.converged) for run in runs)}/{len(runs)}"
+        executions = summary.mean_text([run.executions for run in runs])
+        lines.append([f"{target:g}", reached, executions, *_costs(runs)])
+    return [
+        "## The stop rule",
+        f"The iterations rest on where a run stops. Here rotations meets {len(cases)} of the "
+        f"systems of n = {n} with each target in turn, within {EXECUTIONS} executions, on the "
+        "built-in simulator. These runs are not in `runs.csv`. The paper has "
+        f"{published('rotations', n)[-1]} iterations there, and does not say where it stops.",
+        summary.table(("stop at the cost", "reached", "iterations", *_HEADER[-3:]), lines),
+    ]
+
+
+def _draw(panel: Any, method: str, by_size: dict[int, list[Outcome]], colour: str) -> list[str]:
     """Draw one ansatz's panel; for rotations, return the sentence on its slope."""
     from scipy.stats import linregress, t
 
     counts = [[run.executions for run in runs] for runs in by_size.values()]
-    sizes, colour, published = (
-        np.array(list(by_size)),
-        summary.style(method)["color"],
-        PUBLISHED[method][3],
-    )
+    sizes, theirs = np.array(list(by_size)), [published(method, n)[-1] for n in _SIZES]
     means, margins = [np.mean(c) for c in counts], [summary.mean_margin(c) for c in counts]
     panel.errorbar(sizes, means, margins, fmt="o", color=colour, capsize=3, label="measured")
-    panel.plot(_SIZES, published, "kx", label="paper")
+    panel.plot(_SIZES, theirs, "kx", label="paper" if method in PUBLISHED else "paper's rotations")
     sentences = []
     points = [(n, run.executions) for n, runs in by_size.items() for run in runs]
     if method == "rotations" and len(sizes) > 1 and len(points) > 2:
@@ -92,9 +136,9 @@ def _draw(panel: Any, method: str, by_size: dict[int, list[Outcome]]) -> list[st
         panel.plot(sizes, fit.intercept + fit.slope * sizes, color=colour, label=f"slope {slope}")
         sentences.append(
             f'The fitted slope is {slope} iterations an unknown. The paper says "just under 4"; '
-            f"the same fit to its table gives {linregress(_SIZES, published).slope:.2f}."
+            f"the same fit to its table gives {linregress(_SIZES, theirs).slope:.2f}."
         )
-    panel.set(title=method, xlabel="unknowns n", ylabel="mean iterations", ylim=(0, None))
+    panel.set(xlabel="unknowns n", ylabel="mean iterations", ylim=(0, None))
     panel.locator_params(axis="x", integer=True)
     panel.legend(loc="upper left")
     return sentences

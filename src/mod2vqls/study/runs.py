@@ -2,25 +2,25 @@
 
 import hashlib
 import warnings
-from collections.abc import Callable
-from dataclasses import astuple, dataclass, fields, replace
+from collections.abc import Callable, Mapping
+from dataclasses import astuple, dataclass, field, replace
+from functools import cached_property
 from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from mod2vqls.api import algebra, solving
-from mod2vqls.api.runs import MethodLike
+from mod2vqls.api import algebra
+from mod2vqls.api.runs import Method, MethodLike, Options, is_classical, system_solver
 from mod2vqls.backends import open_backend
 from mod2vqls.errors import InputError, SolverWarning
 from mod2vqls.inputs.coerce import as_vector
 from mod2vqls.methods import Adaptive, Gauss, Variational, Wiedemann
 from mod2vqls.result import Result
 from mod2vqls.study import instances
+from mod2vqls.study.own import Own
 from mod2vqls.study.rows import Case, Outcome, Row
 from mod2vqls.support.types import Bits
-
-_NO_BACKEND = ("sweep", "gauss", "wiedemann")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -34,10 +34,50 @@ class Settings:
     methods: tuple[str, ...] | None
     shots: int | None
     backend: object
+    target: float | None = None
+    """Of the paper's cost, in a study that trains on it."""
+    own: Mapping[str, Own] = field(default_factory=dict)
+    all_repeats: bool = False
+    """Whether the caller named the repeats, so that no size may have fewer."""
+
+    @cached_property
+    def backend_name(self) -> str:
+        return open_backend(self.backend, None).traits.name
 
     def manifest(self) -> dict[str, Any]:
-        values = {field.name: getattr(self, field.name) for field in fields(self)}
-        return values | {"backend": open_backend(self.backend, None).traits.name}
+        names = "study", "seed", "sizes", "repeats", "methods", "shots", "target"
+        own = {name: method.described() for name, method in self.own.items()}
+        values = {name: getattr(self, name) for name in names}
+        return values | {"backend": self.backend_name, "own": own or None}
+
+    def stop_rule(self) -> str | None:
+        """The paper gives none, so every figure of ours rests on this choice."""
+        if self.target is None:
+            return None
+        return f"at the first execution whose measured cost is at most {self.target:g}"
+
+    def like(self, method: str) -> str:
+        """The method of ours whose sizes it takes."""
+        return self.own[method].like if method in self.own else method
+
+    def method(self, case: Case, shots: int | None = None) -> Method:
+        """`shots` stands in if the caller gave none."""
+        shots = self.shots or shots
+        if case.method in self.own:
+            return self.own[case.method].at(case.n, shots, self.target)
+        variational = Variational() if shots is None else Variational(shots=shots)
+        trained = replace(variational, target=self.target)
+        methods: dict[str, Method] = {
+            "rotations": trained,
+            "brickwork": replace(trained, ansatz="brickwork"),
+            "swap": replace(trained, cost="swap"),
+            "local": replace(variational, cost="local"),
+            "sweep": Variational(optimizer="sweep"),
+            "adaptive": Adaptive(),
+            "gauss": Gauss(threads=1),
+            "wiedemann": Wiedemann(threads=1),
+        }
+        return methods[case.method]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -53,6 +93,8 @@ class Study:
     """Which of the last fields of `Outcome` its rows hold."""
     backend: str | None = None
     """Its default back end."""
+    solves: bool = True
+    """Whether its runs are calls of `solve`, so that a caller's own methods can join them."""
 
 
 class Attempt(NamedTuple):
@@ -67,8 +109,9 @@ class Attempt(NamedTuple):
 
 
 def perform(settings: Settings, case: Case) -> Row:
-    backend = None if case.method in _NO_BACKEND else settings.backend
-    return Row(case, attempt(settings, case, method_of(case, settings.shots), backend).outcome)
+    method = settings.method(case)
+    backend = None if is_classical(method) or case.method == "sweep" else settings.backend
+    return Row(case, attempt(settings, case, method, backend).outcome)
 
 
 def attempt(
@@ -89,9 +132,16 @@ def attempt(
     b, seed = instances.image(A, x), seed_of(settings.seed, *astuple(case))
     refused = Outcome(seed=seed, rows=len(b), cols=len(x), rank=algebra.rank(A), status="refused")
     nonzero = case.matrix == "factoring"
+    solver = None
     try:
-        result = quietly(A, b, method, backend, seed, limit, shots, nonzero=nonzero)
+        options = Options(
+            method=method, backend=backend, seed=seed, max_executions=limit, max_shots=shots
+        )
+        solver = system_solver(A, b, 1, nonzero, options)
+        result = quietly(solver.solve)
     except InputError:
+        if solver is not None and case.method in settings.own:
+            raise  # The caller's own code may be at fault, and not the size.
         return Attempt(A, b, x, None, refused)
     solves = [
         np.array_equal(instances.image(A, guess), b) and (guess.any() or not nonzero)
@@ -109,30 +159,11 @@ def attempt(
     return Attempt(A, b, x, result, outcome)
 
 
-def quietly(
-    A: object,
-    b: Bits,
-    method: MethodLike,
-    backend: object,
-    seed: int,
-    limit: int | None,
-    shots: int | None = None,
-    *,
-    nonzero: bool = False,
-) -> Result:
-    """Solve, and let Ctrl-C through. Where a method stalls is what is studied: no warning."""
+def quietly(solve: Callable[[], Result]) -> Result:
+    """Let Ctrl-C through. Where a method stalls is what is studied, so there is no warning."""
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", SolverWarning)
-        result = solving.solve(
-            A,
-            b,
-            method=method,
-            backend=backend,
-            seed=seed,
-            max_executions=limit,
-            max_shots=shots,
-            nonzero=nonzero,
-        )
+        result = solve()
     if result.interrupted:
         raise KeyboardInterrupt
     return result
@@ -162,18 +193,3 @@ def _system(case: Case, rng: np.random.Generator) -> tuple[Any, Bits]:
     cols = max(2, n)
     excess, weight = max(1, min(100, cols // 8)), max(1, min(30, cols // 4))
     return instances.factoring_like(rng, cols, excess, weight), np.zeros(cols, np.uint8)
-
-
-def method_of(case: Case, shots: int | None) -> MethodLike:
-    variational = Variational() if shots is None else Variational(shots=shots)
-    methods: dict[str, MethodLike] = {
-        "rotations": variational,
-        "brickwork": replace(variational, ansatz="brickwork"),
-        "swap": replace(variational, cost="swap"),
-        "local": replace(variational, cost="local"),
-        "sweep": Variational(optimizer="sweep"),
-        "adaptive": Adaptive(),
-        "gauss": Gauss(threads=1),
-        "wiedemann": Wiedemann(threads=1),
-    }
-    return methods[case.method]

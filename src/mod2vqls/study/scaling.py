@@ -42,7 +42,7 @@ def _cases(settings: Settings) -> list[Case]:
         for k, kind in enumerate(_KINDS)
         for method in settings.methods or _REACH
         for n in settings.sizes or _SIZES
-        if asked or n <= _REACH[method][k]
+        if asked or n <= _REACH[settings.like(method)][k]
         for repeat in range(settings.repeats)
     ]
 
@@ -55,15 +55,16 @@ def _report(settings: Settings, rows: list[Row], folder: Path) -> str:
         "blind guessing and with block Wiedemann's counted products. The sweep takes exact costs, "
         "which no device gives. None of this is a quantum speed-up.",
     ]
+    styles = summary.styles(settings, rows)
     for kind, description in _KINDS.items():
         own = [row for row in rows if row.case.matrix == kind]
         groups = summary.grouped(own, lambda case: (case.method, case.n))
         by_method = {
             method: {n: runs for (name, n), runs in groups.items() if name == method}
-            for method in _REACH
+            for method in settings.methods or _REACH
             if any(name == method for name, _ in groups)
         }
-        _draw(kind, by_method, summary.grouped(own, lambda case: case.n), folder)
+        _draw(kind, by_method, summary.grouped(own, lambda case: case.n), styles, folder)
         header = "method", "all solved up to n", "all converged up to n", "largest n tried", "there"
         lines = [_line(method, by_size) for method, by_size in by_method.items()]
         parts += [f"## {kind.capitalize()}: {description}", summary.table(header, lines)]
@@ -96,21 +97,24 @@ def _draw(
     kind: str,
     by_method: dict[str, dict[int, list[Outcome]]],
     by_size: dict[int, list[Outcome]],
+    styles: summary.Styles,
     folder: Path,
 ) -> None:
     figure, grid = summary.new_figure(2, 2)
     success, *others = grid.flat
     panels = dict(zip(_PANELS, others, strict=True))
     for method, own in by_method.items():
-        style = summary.style(method)
+        style = styles[method]
         solved = [np.mean([run.status == "solved" for run in runs]) for runs in own.values()]
-        success.plot(list(own), solved, label=method, **style)
-        if method in ("rotations", "brickwork"):
+        success.plot(list(own), solved, **style)
+        if method not in ("local", "sweep") and _has_target(own):
             converged = [np.mean([bool(run.converged) for run in runs]) for runs in own.values()]
-            success.plot(list(own), converged, "--", label=f"{method}, converged", **style)
+            success.plot(list(own), converged, "--", **style | {"label": f"{method}, converged"})
         for name, panel in panels.items():
-            field = "products" if (method, name) == ("wiedemann", "shots") else name
-            means = [np.mean([getattr(run, field) for run in runs]) for runs in own.values()]
+            means = [
+                np.mean([getattr(run, name) + run.products * (name == "shots") for run in runs])
+                for runs in own.values()
+            ]
             panel.plot(list(own), [mean or math.nan for mean in means], **style)
     _draw_guessing(success, panels["shots"], by_size, nonzero=kind == "factoring")
     success.set(ylabel="share solved", ylim=(-0.05, 1.05))
@@ -123,7 +127,7 @@ def _draw(
         if by_size:
             panel.set_xscale("log")
     figure.suptitle(f"{kind}: {_KINDS[kind]}")
-    figure.legend(loc="outside lower center", ncols=4)
+    figure.legend(*success.get_legend_handles_labels(), loc="outside lower center", ncols=3)
     save_figure(figure, folder / f"{kind}.png")
 
 

@@ -2,15 +2,20 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any, TypeVar
 
 import numpy as np
 
+from mod2vqls.api.runs import classical_work, notes
 from mod2vqls.study.rows import Case, Outcome, Row
 from mod2vqls.study.runs import Settings
+from mod2vqls.support.display import had_classical_help
+from mod2vqls.support.text import counted, plain
 
 _K = TypeVar("_K")
+Styles = dict[str, dict[str, Any]]
+"""By method, the keywords of Matplotlib's `plot`."""
 
 _LOOKS = {
     "rotations": ("#0072b2", "o"),
@@ -26,12 +31,37 @@ _LOOKS = {
     "gauss": ("#8c564b", "v"),
     "wiedemann": ("#d55e00", "+"),
 }
+_OWN_COLOURS = "#882255", "#332288", "#999933", "#117733", "#aa4499"
+_OWN_MARKERS = "*", "P", "<", ">", "h", "p"
 
 
-def style(method: str) -> dict[str, Any]:
+def style(method: str, looks: Mapping[str, tuple[str, str]] = _LOOKS) -> dict[str, Any]:
     """Hollow markers of different shapes, so that curves that coincide all show."""
-    colour, marker = _LOOKS[method]
+    colour, marker = looks[method]
     return {"color": colour, "marker": marker, "markerfacecolor": "none", "linewidth": 1.2}
+
+
+def classical_notes(settings: Settings, rows: list[Row]) -> dict[str, tuple[str, ...]]:
+    """For each method of a study that solves, what its controller did towards the answers."""
+    said: dict[str, tuple[str, ...]] = {}
+    noisy = any(row.case.gate_error or row.case.readout_error for row in rows)
+    builtin = settings.backend_name == "builtin" and not noisy
+    for case in {row.case.method: row.case for row in rows}.values():
+        said[case.method] = classical_work(settings.method(case), builtin=builtin)
+    return said
+
+
+def styles(settings: Settings, rows: list[Row]) -> Styles:
+    """For each method of such a study, with a label that owns up to any classical help."""
+    looks = {
+        name: (_OWN_COLOURS[turn % len(_OWN_COLOURS)], _OWN_MARKERS[turn % len(_OWN_MARKERS)])
+        for turn, name in enumerate(settings.own)
+    }
+    return {
+        method: style(method, _LOOKS | looks)
+        | {"label": method + " (classical help)" * had_classical_help(said)}
+        for method, said in classical_notes(settings, rows).items()
+    }
 
 
 def grouped(rows: Iterable[Row], key: Callable[[Case], _K]) -> dict[_K, list[Outcome]]:
@@ -69,20 +99,51 @@ def share_text(flags: Sequence[object]) -> str:
     return f"{successes}/{len(flags)} ({low:.0%} to {high:.0%})"
 
 
+def untrained(runs: list[Outcome]) -> int:
+    """The runs that converged at their first angles."""
+    return sum(bool(run.converged) and run.executions == 1 for run in runs)
+
+
+def guesses_to_solve(runs: list[Outcome]) -> float:
+    return sum(2.0 ** min(run.rank, 1000) for run in runs) / len(runs)
+
+
+def guesses_text(runs: list[Outcome]) -> str:
+    guesses = guesses_to_solve(runs)
+    return f"{guesses:,.0f}" if guesses < 1e9 else f"{guesses:.1e}"
+
+
 def table(header: Sequence[str], lines: Iterable[Sequence[object]]) -> str:
     rows = [header, ["---"] * len(header), *lines]
     return "\n".join(f"| {' | '.join(map(str, row))} |" for row in rows)
 
 
-def preamble(title: str, settings: Settings, rows: list[Row]) -> str:
+def preamble(
+    title: str,
+    settings: Settings,
+    rows: list[Row],
+    helped: Mapping[str, tuple[str, ...]] | None = None,
+) -> str:
+    """`helped` has the methods' classical notes, in a study that does not call `solve`."""
     refused = sum(row.outcome.status == "refused" for row in rows)
     text = (
         f"# {title}\n\nSeed {settings.seed}; {len(rows):,} runs, each a row of `runs.csv`; "
         "settings in `study.json`. Failed runs stay in every statistic. Intervals are 95%."
     )
     if refused:
-        text += f" {refused:,} runs were too large to start, and count as failures of no cost."
-    return text
+        text += f" {refused:,} runs were refused for their size, and count as failures of no cost."
+    if (rule := settings.stop_rule()) is not None:
+        unless = ", unless its method has a target" * bool(settings.own)
+        text += f" **A run on the paper's cost stops {rule}**{unless}. The paper gives no rule."
+    if settings.backend_name != "builtin":
+        text += f" The back end is {plain(settings.backend_name)}."
+    helped = classical_notes(settings, rows) if helped is None else helped
+    lines = [f"- `{name}` is `{own.described()}`." for name, own in settings.own.items()]
+    for method, runs in grouped(rows, lambda case: case.method).items():
+        lines += [f"- `{method}`: {note}." for note in helped.get(method, ())]
+        if screened := sum(run.status == "solved" and run.converged is False for run in runs):
+            lines.append(f"- `{method}`, in {counted(screened, 'run')}: {notes.SCREENED}.")
+    return "\n\n".join(filter(None, [text, "\n".join(lines)]))
 
 
 def new_figure(rows: int, cols: int) -> tuple[Any, Any]:

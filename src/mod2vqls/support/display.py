@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import math
+import re
 from collections.abc import Mapping, Sequence
 from html import escape
 from typing import TYPE_CHECKING
@@ -16,6 +18,16 @@ _MOST_BITS = 40
 
 def all_bits(bits: Bits | None) -> str | None:
     return None if bits is None else bit_string(bits)
+
+
+def finite(value: float | None) -> float | None:
+    """For strict JSON, which has no infinity."""
+    return float(value) if value is not None and math.isfinite(value) else None
+
+
+def had_classical_help(notes: Sequence[str]) -> bool:
+    """Whether the notes of a quantum run say that its controller did part of the solving."""
+    return any(re.search("classical (help|work|local search|check)", note) for note in notes)
 
 
 def weight_and_bound(weight: float, bound: float) -> str:

@@ -101,7 +101,9 @@ def test_known_ranks(make, arguments, expected):
 def test_random_families_against_dense_elimination(make, either_cpu):
     A = make(np.random.default_rng(1), 9000)
     chosen = mv.solve(A, np.zeros(A.shape[0], bool), method="classical").method
-    assert chosen == ("gauss" if either_cpu == "gfni" and make is not structured.xorsat else "sparse")
+    assert chosen == (
+        "gauss" if either_cpu == "gfni" and make is not structured.xorsat else "sparse"
+    )
     nullity = len(mv.kernel(A, left=True, method="gauss"))
     assert mv.rank(A) == A.shape[0] - nullity == A.shape[1] - len(mv.kernel(A, method="sparse"))
 

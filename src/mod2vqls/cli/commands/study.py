@@ -21,6 +21,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--repeats", type=int, metavar="K", help="systems of each size")
     add("--methods", nargs="+", metavar="M", help="which of the study's methods to run")
     add("--shots", type=int, metavar="N", help="shots of each variational execution")
+    add("--target", type=float, metavar="COST", help="paper: the cost to stop at (default: 0.5)")
     add("--backend", metavar="NAME", help="as for solve")
     add_worker_arguments(parser)
 
@@ -38,6 +39,7 @@ def run(args: argparse.Namespace) -> int:
             repeats=args.repeats,
             methods=args.methods and _words(args.methods),
             shots=args.shots,
+            target=args.target,
             backend=args.backend,
             executor=executor,
             progress=progress,

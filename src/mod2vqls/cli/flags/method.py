@@ -10,7 +10,7 @@ from mod2vqls.methods.catalogue import METHODS, NAMES, method_named
 
 _OPTIONS = (
     *("shots", "exact", "optimizer", "cost", "layers", "brick", "target", "stop", "restarts"),
-    *("simplify", "checkpoint", "sequences"),
+    *("alpha", "postselect", "simplify", "checkpoint", "sequences"),
 )
 """The flags that set a field of the method's object."""
 
@@ -24,10 +24,21 @@ def add_method_arguments(parser: argparse.ArgumentParser, default: str = "auto")
     precision("--shots", type=int, metavar="N", help="shots for each execution")
     precision("--exact", action="store_true", default=None, help="the exact cost (simulator only)")
     add("--optimizer", metavar="NAME", help="cobyla, spsa, sweep, or another SciPy minimiser")
-    add("--cost", choices=("global", "swap"), help="swap: measure the cost with a swap test")
+    add(
+        "--cost",
+        choices=("global", "swap", "cvar"),
+        help="swap: measure the cost with a swap test; cvar: the violated share in the best shots",
+    )
+    add("--alpha", type=float, metavar="A", help="cvar: the share of shots (default: 0.1)")
+    add("--postselect", action="store_true", default=None, help="score only shots with y = Ax")
     add("--layers", type=int, metavar="N", help="brickwork: layers of bricks")
     add("--brick", choices=("cz", "cx"), help="brickwork: the two-qubit gate")
-    add("--target", type=float, metavar="COST", help="the cost to converge to (default: 0.5)")
+    add(
+        "--target",
+        type=float,
+        metavar="COST",
+        help="the cost to converge to (default: 0.5; none for cvar)",
+    )
     add("--stop", choices=("target", "first"), help="first: stop at the first checked sample")
     add("--restarts", type=int, metavar="N", help="the most restarts of the optimizer")
     add_simplify_argument(group, "adaptive")

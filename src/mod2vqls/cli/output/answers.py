@@ -33,6 +33,8 @@ def for_a_person(result: Result, system: System) -> Iterator[str]:
     else:
         yield f"solved: {how_many(len(result.solutions), result.nullity)}"
         yield from (assignment(x, system.names) for x in result.solutions)
+        if result.likeliest is not None and (result.likeliest != result.x).any():
+            yield f"the final circuit's likeliest: {assignment(result.likeliest, system.names)}"
         yield f"checked: Ax = b (mod 2) in {'all ' * (rows > 1)}{counted(rows, 'equation')}"
     yield from what_it_cost(result)
 

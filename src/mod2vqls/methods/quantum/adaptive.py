@@ -10,6 +10,7 @@ from mod2vqls.backends.base import Backend
 from mod2vqls.errors import InputError
 from mod2vqls.inputs.arguments import check_integer
 from mod2vqls.methods.method import Plan, QuantumMethod
+from mod2vqls.methods.quantum import notes
 from mod2vqls.methods.quantum.growth import (
     FRUITLESS_SAMPLES,
     MOST_SAMPLE_SHOTS,
@@ -64,6 +65,10 @@ class Adaptive(QuantumMethod):
         if goal.count != 1 or goal.bars_zero:
             most = max(most, MOST_SAMPLE_SHOTS)
         return Plan(executions, min(most, traits.most_shots))
+
+    def _classical_work(self, *, builtin: bool) -> tuple[str, ...]:
+        simplified = self.simplify and not builtin
+        return notes.ELIMINATION, *(notes.SIMPLIFIED, notes.SPELLED_OUT_X) * simplified
 
     def _rehearse(self, run: Run, simulator: Backend) -> None:
         QuantumMethod._rehearse(replace(self, shots=None), run, simulator)

@@ -19,24 +19,24 @@ _DECAY = 0.9995
 
 
 def descend(objective: Objective, start: Floats) -> None:
-    run, matrix = objective.run, objective.template.matrix.sparse()
+    run, cost, matrix = objective.run, objective.cost, objective.template.matrix.sparse()
     rows, cols = matrix.row_of_each(), matrix.indices
     z, velocity = np.cos(start), np.zeros(matrix.cols)
     # At the poles the descent can cycle, so a shot still flips a bit, and more in a small system.
     edge = 1 - 2 * min(0.25, max(1 / matrix.cols, 64 / matrix.cols**2))
-    objective.weights = np.ones(matrix.rows)
+    cost.weights = np.ones(matrix.rows)
     # With b = 0 the slope leads to the zero vector, so one unknown is held at 1.
     held = run.rng.integers(matrix.cols, size=int(run.goal.bars_zero))
     while True:
         z[held] = -1
         objective(np.arccos(z))
         readout = objective.latest
-        if readout is None:
-            return
-        residuals, weights = objective.violations(readout), objective.weights[rows]
+        if readout is None:  # No shot was valid.
+            continue
+        residuals, weights = cost.violations(readout), cost.weights[rows]
         for_one = np.bitwise_count(residuals[rows] ^ readout.block[cols]).sum(axis=1)
         votes = np.bincount(cols, weights * (1 - 2 * for_one / readout.shots), matrix.cols)
         velocity = _MOMENTUM * velocity + votes / np.bincount(cols, weights, matrix.cols).clip(1)
         z = np.clip(z + _STEP * velocity, -edge, edge)
         violated = np.bitwise_count(residuals).sum(axis=1) / readout.shots
-        objective.weights = 1 + _DECAY * (objective.weights - 1) + _GROWTH * violated
+        cost.weights = 1 + _DECAY * (cost.weights - 1) + _GROWTH * violated

@@ -11,13 +11,18 @@ from mod2vqls.backends.builtin.exact import ExactCost
 from mod2vqls.circuits.ansatz import Rotations
 from mod2vqls.circuits.record import Circuit
 from mod2vqls.circuits.trial import Template, Trial
-from mod2vqls.gf2.bits import filled
 from mod2vqls.inputs.arguments import as_angles
+from mod2vqls.methods.quantum.costs import Cost
 from mod2vqls.running.run import Final, Run, Stop
-from mod2vqls.support.types import Floats, Words
+from mod2vqls.running.samples import angles_of
+from mod2vqls.support.types import Floats
 
 _SHOTS_AFTER_EXACT = 1024
 _RANK_THAT_ROUNDS = 40
+_LARGEST_SHARE = 2
+"""The swap test's estimate reaches it."""
+_BEYOND_ANY_COST = 1e30
+"""What COBYLA itself puts in the place of infinity."""
 
 
 class Finished(Stop):
@@ -42,24 +47,23 @@ class Objective:
         run: Run,
         template: Template,
         *,
-        cost: str,
+        cost: Cost,
         shots: int | None,
         exact: ExactCost | None,
-        target: float,
+        target: float | None,
         stop_at_first: bool,
         patience: int | None,
     ) -> None:
-        self.run, self.template = run, template
-        self.weights = np.ones(template.matrix.rows)
-        """The local cost's weight for each equation."""
+        self.run, self.template, self.cost = run, template, cost
         self.latest: Readout | None = None
+        """The shots that the last execution was scored on, if any."""
         self.resumes = False
         """Whether the caller handles `Resume`. If not, its descent just goes on."""
         self.watch: Callable[[list[Trial], int], None] | None = None
         """Told the trials and shots of each job after which solutions are still missing."""
-        self._cost, self._shots, self._exact = cost, shots, exact
+        self.shots, self._exact = shots, exact
         self.target, self._stop_at_first, self._patience = target, stop_at_first, patience
-        self._best = math.inf
+        self._best, self._worst = math.inf, -math.inf
         self._reached = False
         self._record_low, self._since_progress = math.inf, 0
 
@@ -70,10 +74,18 @@ class Objective:
         """The cost at each point, from one job. Raises Stop when the descent or the run is over."""
         count = self.template.ansatz.parameters
         trials = [Trial(self.template, as_angles(point, count)) for point in points]
-        if self._shots is None:
+        if self.shots is None:
             return [self._exact_cost(trial) for trial in trials]
-        self._catch_up(trials, self._shots)
-        return self._measure(trials, self._shots)
+        self._catch_up(trials, self.shots)
+        costs = self._measure(trials, self.shots)
+        # An optimizer cannot work with the infinite cost of an execution without a valid shot.
+        worst = self._worst if self.has_scored else _BEYOND_ANY_COST
+        return [cost if cost < math.inf else worst for cost in costs]
+
+    @property
+    def has_scored(self) -> bool:
+        """False while post-selection has left no shot of any execution."""
+        return self._worst > -math.inf
 
     def log2_success(self, angles: Floats) -> float:
         """One exact evaluation."""
@@ -85,16 +97,10 @@ class Objective:
         self.run.record_exact(trial, 1 - math.exp2(value))
         return value
 
-    def violations(self, readout: Readout) -> Words:
-        """Which equations each shot's measured outputs violate."""
-        matrix = self.template.matrix
-        ys = readout.block[matrix.cols : matrix.cols + matrix.rows]
-        return ys ^ filled(self.template.b, readout.shots)
-
     def _exact_cost(self, trial: Trial) -> float:
         success = math.exp2(self.log2_success(trial.angles))
         # A solution has to be measured: at the target, or while the budget still allows it.
-        if 1 - success <= self.target or self.run.executions_left == 1:
+        if 1 - success <= (self.target or 0) or self.run.executions_left == 1:
             self._measure([trial], _SHOTS_AFTER_EXACT, known=1 - success)
         matrix = self.template.matrix
         return (min(matrix.rows, matrix.cols) <= _RANK_THAT_ROUNDS) - success
@@ -135,7 +141,7 @@ class Objective:
                 path.clear()
         if self.resumes and len(self.run.history) > before and (over or path):
             # The local cost's weights change, so its values do not compare: its last point is best.
-            points = path[-1:] if self._cost == "local" else path
+            points = path[-1:] if self.cost.kind == "local" else path
             raise Resume(None if over else min(points, key=lambda point: point[0])[1])
 
     def _angles_behind(self, readout: Readout) -> Floats | None:
@@ -151,14 +157,17 @@ class Objective:
     ) -> float:
         run = self.run
         hits = run.findings.offer(readout.block[: self.template.matrix.cols], readout.shots)
-        cost = self._estimate(readout) if known is None else known
-        reached = bool(hits) and cost <= self.target
-        if trial is not None and (reached or not run.converged):
+        self.latest = scored = self.cost.scored(readout)
+        cost = self.cost(scored, angles_of(trial)) if known is None else known
+        self._worst = self._worst if scored is None else max(self._worst, cost)
+        # Noise can make the outputs read b for a wrong x. A caller's own cost need not mean a hit.
+        counts = scored is not None and (bool(hits) or callable(self.cost.kind))
+        reached = counts and self.target is not None and cost <= self.target
+        if trial is not None and (reached or not run.converged or self.target is None):
             self._keep_best(trial, readout, -math.inf if reached else cost)
         self._note_progress(cost, shots)
         self._reached |= reached
         run.converged = run.converged or reached
-        self.latest = readout
         return cost
 
     def _settle(self) -> None:
@@ -166,7 +175,7 @@ class Objective:
         run = self.run
         stalled = self._patience is not None and self._since_progress >= self._patience
         settled = self._reached or self._stop_at_first or (stalled and self._gives_up())
-        if run.findings.complete and (settled or run.converged):
+        if run.findings.complete and (settled or (run.converged and self.target is not None)):
             raise Finished
         if self._reached or stalled:
             self._record_low, self._since_progress = math.inf, 0
@@ -179,23 +188,11 @@ class Objective:
         self.run.notes.append(f"the cost settled at {self._record_low:.2f}, above its target")
         return True
 
-    def _estimate(self, readout: Readout) -> float:
-        matrix, findings = self.template.matrix, self.run.findings
-        if self._cost == "local":
-            violated = np.bitwise_count(self.violations(readout)).sum(axis=1)
-            return float(violated @ self.weights / (self.weights.sum() or 1) / readout.shots)
-        xs, ys = readout.block[: matrix.cols], readout.block[matrix.cols :]
-        if self._cost == "global":
-            return 1 - _ones(findings.matching(xs, ys, readout.shots)) / readout.shots
-        misses = 2 * _ones(ys[-1])
-        if findings.goal.bars_zero:
-            misses += readout.shots - _ones(np.bitwise_or.reduce(xs, initial=0))
-        return misses / readout.shots
-
     def _note_progress(self, cost: float, shots: int) -> None:
-        """Progress is a new low by more than one standard error."""
+        """Progress is a new low by more than one standard error, if the cost is a share."""
         self._since_progress += 1
-        if cost < self._record_low - math.sqrt(abs(cost * (1 - cost)) / shots):
+        variance = abs(cost * (1 - cost)) if 0 <= cost <= _LARGEST_SHARE else 0
+        if cost < self._record_low - math.sqrt(variance / shots):
             self._record_low, self._since_progress = cost, 0
 
     def _keep_best(self, trial: Trial, readout: Readout | None, badness: float) -> None:
@@ -203,7 +200,3 @@ class Objective:
             self._best = badness
             self.run.final = Final(trial, readout, self.template.matrix.cols)
             self.run.parameters = trial.angles
-
-
-def _ones(words: Words) -> int:
-    return int(np.bitwise_count(words).sum())

@@ -2,11 +2,14 @@
 
 import warnings
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import numpy as np
 
+from mod2vqls.methods.quantum.notes import DIFFERENCES
 from mod2vqls.methods.quantum.objective import Objective
+from mod2vqls.methods.quantum.shifts import Derivative
 from mod2vqls.support.types import Floats
 
 SCIPY_MINIMISERS = (
@@ -30,6 +33,8 @@ _DERIVATIVE_FREE, _SECOND_ORDER = SCIPY_MINIMISERS[:4], SCIPY_MINIMISERS[10:]
 
 _FIRST_STEP = 1.0
 """COBYLA's first trust radius, in radians: SciPy's default."""
+_LAST_STEP = 0.1
+"""Its last, unless a target says more. A smaller step moves a share by less than shots can show."""
 _LONGEST_DESCENT = 10**6
 """SciPy sizes COBYLA's history by this, in a C integer. A larger budget goes to restarts."""
 
@@ -43,16 +48,19 @@ def scipy_minimise(name: str, objective: Objective, start: Floats) -> None:
     if name == "cobyla":
         most = max(min(objective.run.executions_left, _LONGEST_DESCENT), len(start) + 2)
         # An error of d radians costs about d^2 / 4, so a smaller radius than this means a stall.
-        last_step = max(1e-4, 0.4 * objective.target**0.5)
+        share = (target := objective.target) is not None and 0 <= target <= 1
+        last_step = max(1e-4, 0.4 * (target or 0) ** 0.5) if share else _LAST_STEP
         options = {"tol": last_step, "options": {"rhobeg": _FIRST_STEP, "maxiter": most}}
     elif name == "nelder-mead":
         simplex = start + _FIRST_STEP * np.eye(len(start) + 1, len(start), -1)
         options = {"options": {"initial_simplex": simplex}}
     elif name not in _DERIVATIVE_FREE:
-        options = {"jac": lambda angles: _shifted(objective.batch, angles)}
-    if name in _SECOND_ORDER:
-        gradient = options["jac"]
-        options["hess"] = lambda angles: _shifted(lambda ps: [*map(gradient, ps)], angles)
+        derivative = Derivative(objective.template.ansatz, sampled=objective.shots is not None)
+        if derivative.estimated and DIFFERENCES not in objective.run.notes:
+            objective.run.notes.append(DIFFERENCES)
+        options = {"jac": (gradient := partial(derivative, objective.batch))}
+        if name in _SECOND_ORDER:
+            options["hess"] = partial(derivative, lambda points: [*map(gradient, points)])
     with warnings.catch_warnings():
         # A noisy, flat cost makes them complain; only a checked sample counts as success.
         warnings.filterwarnings("ignore", module=r"scipy\.")
@@ -68,14 +76,6 @@ def first_simplex(objective: Callable[[Floats], float], start: Floats) -> None:
         point[j] += _FIRST_STEP
         if (cost := objective(point)) < lowest:
             best, lowest = point, cost
-
-
-def _shifted(batch: Callable[[list[Floats]], Any], angles: Floats) -> Floats:
-    """The parameter-shift derivative, exact for an angle that stands in one rotation."""
-    shifts = np.pi / 2 * np.eye(len(angles))
-    values = np.array(batch([*(angles + shifts), *(angles - shifts)]))
-    slopes: Floats = (values[: len(angles)] - values[len(angles) :]) / 2
-    return slopes
 
 
 def spsa(objective: Objective, start: Floats) -> None:

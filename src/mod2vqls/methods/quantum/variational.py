@@ -4,9 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Sequence
-from contextlib import suppress
 from dataclasses import dataclass
-from itertools import count
 from numbers import Real
 from typing import TYPE_CHECKING, Literal, Protocol, runtime_checkable
 
@@ -19,10 +17,12 @@ from mod2vqls.circuits.trial import Template, Trial
 from mod2vqls.errors import InputError, SolverWarning
 from mod2vqls.inputs.arguments import as_angles, check_choice, check_integer
 from mod2vqls.methods.method import Plan, QuantumMethod
-from mod2vqls.methods.quantum import local, notes, optimizers
-from mod2vqls.methods.quantum.objective import Finished, Objective, Restart, Resume
-from mod2vqls.methods.quantum.sweep import sweep
+from mod2vqls.methods.quantum import costs, notes, optimizers
+from mod2vqls.methods.quantum.costs import Cost, CostLike
+from mod2vqls.methods.quantum.objective import Objective
+from mod2vqls.methods.quantum.restarts import train
 from mod2vqls.running.run import Run
+from mod2vqls.support.caller import warn
 from mod2vqls.support.machine import check_memory
 from mod2vqls.support.types import Floats
 
@@ -31,9 +31,11 @@ if TYPE_CHECKING:
 
 _PAPER_SHOTS = 1024
 _LOCAL_SHOTS = 64
-_EXECUTIONS = 500
+TARGET = 0.5
+"""The paper gives no rule for stopping. This is ours."""
+_ALPHA = 0.1
+EXECUTIONS = 500
 _LOCAL_EXECUTIONS = 5000
-_RESTART_SPREAD = 0.3
 _STALL_MARGIN = 3
 """The global cost stalls once the rank is this far above log2(shots): see docs/paper.md."""
 _DENSE_ROW = 7
@@ -59,8 +61,15 @@ class Variational(QuantumMethod):
 
     ansatz: str | QuantumCircuit = "rotations"
     """'rotations', 'brickwork', or a parametrised circuit with a qubit for each unknown."""
-    cost: str = "global"
-    """'global'; 'swap', the same cost through a swap test; or 'local'."""
+    cost: CostLike = "global"
+    """'global', the chance of a miss; 'swap', the same through a swap test; 'local', the violated
+    share of the equations; 'cvar', that share in the best shots; or a function of the `Shots` that
+    returns the number to lower."""
+    alpha: float = _ALPHA
+    """Cvar: the share of the shots that count, rounded up to whole shots."""
+    postselect: bool = False
+    """Score only the shots with y = Ax, which takes a classical product for each. An execution
+    without one costs 1, or infinity under a function, whose optimizer gets the worst so far."""
     optimizer: str | Callable[..., object] | Minimizer | None = None
     """'cobyla' or another SciPy minimiser's name, 'spsa', 'sweep', 'gradient', a callable
     `f(cost_function, start)`, or an object with such a method `minimize`, as Qiskit's optimizers
@@ -73,7 +82,8 @@ class Variational(QuantumMethod):
     brick: str | QuantumCircuit = "cz"
     """Brickwork: 'cz' or 'cx', followed by an RY on each qubit; or a two-qubit circuit."""
     target: float | None = None
-    """The cost at which a run has converged: 0.5, or for the local cost any shot that solves."""
+    """The cost at which a run has converged. By default 0.5 for 'global' and 'swap', and any shot
+    that solves for the gradient optimizer. Other runs converge when their optimizer ends."""
     stop: str = "target"
     """'target', or 'first' to stop as soon as the wanted solutions have been measured."""
     restarts: int | None = None
@@ -85,7 +95,7 @@ class Variational(QuantumMethod):
 
     def __post_init__(self) -> None:
         check_ansatz(self.ansatz, self.layers, self.brick)
-        check_choice("cost", self.cost, ("global", "swap", "local"))
+        self._check_cost()
         check_choice("stop", self.stop, ("target", "first"))
         if isinstance(self.optimizer, type) and hasattr(self.optimizer, "minimize"):
             name = self.optimizer.__name__
@@ -97,10 +107,6 @@ class Variational(QuantumMethod):
             check_integer("shots", self._shots)
         if self.restarts is not None:
             check_integer("restarts", self.restarts, least=0)
-        if self.target is not None and not (
-            isinstance(self.target, Real) and 0 <= self.target <= 1
-        ):
-            raise InputError(f"target must be a cost from 0 to 1, not {self.target!r}")
         for optimizer, cost in ("sweep", "global"), ("gradient", "local"):
             if self._optimizer == optimizer and (self.ansatz, self.cost) != ("rotations", cost):
                 raise InputError(
@@ -110,15 +116,49 @@ class Variational(QuantumMethod):
             raise InputError(f"the sweep needs the exact cost, not {self.shots} shots")
         if self._optimizer == "sweep" and self.initial is not None:
             raise InputError("the sweep always starts from pi/2, so it takes no initial angles")
-        if self._shots is None and self.cost != "global":
-            raise InputError(f"the {self.cost} cost is read from shots; only global can be exact")
+        if self._shots is None and (self.cost != "global" or self.postselect):
+            named = "a post-selected" if self.postselect else "your own"
+            named = f"the {self.cost}" if self.cost in costs.NAMES[1:] else named
+            raise InputError(f"{named} cost is read from shots; only global can be exact")
+
+    def _check_cost(self) -> None:
+        own = callable(self.cost)
+        if not (own or (isinstance(self.cost, str) and self.cost in costs.NAMES)):
+            names = ", ".join(costs.NAMES)
+            raise InputError(f"cost must be one of {names}, or a function, not {self.cost!r}")
+        if not (isinstance(self.alpha, Real) and 0 < self.alpha <= 1):
+            raise InputError(f"alpha must be a share above 0 and at most 1, not {self.alpha!r}")
+        if self.alpha != _ALPHA and self.cost != "cvar":
+            raise InputError("alpha is an option of the cost cvar only")
+        if self.postselect not in (True, False):
+            raise InputError(f"postselect must be True or False, not {self.postselect!r}")
+        if self.postselect and self.cost == "swap":
+            raise InputError("the swap test leaves no Ax to measure, so it cannot be post-selected")
+        if (target := self.target) is not None and not (
+            isinstance(target, Real) and (math.isfinite(target) if own else 0 <= target <= 1)
+        ):
+            rule = "a finite number" if own else "a cost from 0 to 1"
+            raise InputError(f"target must be {rule}, not {target!r}")
 
     @property
     def name(self) -> str:
         """What `Result.method` says."""
-        if self.cost == "local":
-            return "local"
-        return self.ansatz if isinstance(self.ansatz, str) else "custom"
+        if not isinstance(self.ansatz, str):
+            return "custom"
+        return "local" if (self.cost, self.ansatz) == ("local", "rotations") else self.ansatz
+
+    @property
+    def _journal_name(self) -> str:
+        """Journals hold it, so it must stay as it is."""
+        return "local" if self.cost == "local" else self.name
+
+    @property
+    def _target(self) -> float | None:
+        if self.target is not None:
+            return self.target
+        if self._optimizer == "gradient":
+            return 1.0
+        return TARGET if self.cost in ("global", "swap") else None
 
     @property
     def _optimizer(self) -> str | Callable[..., object]:
@@ -163,31 +203,59 @@ class Variational(QuantumMethod):
                 max(0, goal.matrix.cols - goal.matrix.rows)
             )  # Only they bound its budget.
             return Plan((goal.matrix.cols + 1) * (1 if goal.count == 1 else 12 * goal.count))
-        executions = _LOCAL_EXECUTIONS if self._optimizer == "gradient" else _EXECUTIONS
+        executions = _LOCAL_EXECUTIONS if self._optimizer == "gradient" else EXECUTIONS
         size, budget = len(trial.angles), run.max_executions or executions
         if self._optimizer in optimizers.SCIPY_MINIMISERS and (
             self._optimizer != "cobyla" or budget > size + 1
         ):
             check_memory(64 * size**2, f"{self._optimizer} on {size:,} angles", "try spsa or local")
-        return Plan(executions, shots or _PAPER_SHOTS, self._stall_warning(run))
+        warning = None if self._starts_warm(trial) else self._stall_warning(run)
+        return Plan(executions, shots or _PAPER_SHOTS, warning)
 
     def _rehearse(self, run: Run, simulator: Backend) -> None:
         simulator.size(self._first_trial(run))
 
-    def _stall_warning(self, run: Run) -> SolverWarning | None:
+    def _classical_work(self, *, builtin: bool) -> tuple[str, ...]:
+        applies = {
+            notes.SWEEP if self._optimizer == "sweep" else notes.EXACT: self._shots is None,
+            notes.LOCAL: self._optimizer == "gradient",
+            notes.POSTSELECTED: self.postselect,
+            notes.OWN_COST: callable(self.cost),
+        }
+        return tuple(note for note in applies if applies[note])
+
+    def _starts_warm(self, trial: Trial) -> bool:
+        """Whether the first shots may be better than uniform guesses."""
+        if not (isinstance(self.ansatz, str) and isinstance(self.brick, str)):
+            return True
+        return not np.allclose(trial.angles, trial.template.ansatz.start())
+
+    def _watch_for_stall(self, objective: Objective) -> None:
+        """A warm start is warned of only once a step along each angle has found no solution."""
+        run, warning = objective.run, self._stall_warning(objective.run)
+        due = len(run.history) + objective.template.ansatz.parameters + 1
+
+        def watch(*_: object) -> None:
+            if warning is not None and len(run.history) >= due and not run.findings.count:
+                objective.watch = None
+                warn(warning, SolverWarning)
+
+        objective.watch = watch
+
+    def _stall_warning(self, run: Run) -> str | None:
         matrix, shots = run.goal.matrix, self._shots
         equations = int(np.count_nonzero(matrix.row_weights))
         rank = min(equations, matrix.cols)
-        if shots is None or rank <= math.log2(shots) + _STALL_MARGIN:
+        if shots is None or callable(self.cost) or rank <= math.log2(shots) + _STALL_MARGIN:
             return None
         sparse = matrix.nonzeros <= _DENSE_ROW * equations
-        if self.cost != "local":
+        if self.cost in ("global", "swap"):
             why = f"at rank up to {rank:,}, one shot in 2^{rank} hits b and a miss teaches nothing"
         elif sparse:
             return None
         else:
             why = f"equations of {matrix.nonzeros / equations:.0f} unknowns give it no slope"
-        return SolverWarning(f"{self.name} is likely to stall: {why}; use the method adaptive")
+        return f"{self.name} is likely to stall: {why}; use the method adaptive"
 
     def _jobs(self, run: Run, executions: int) -> int:
         """The most jobs that so many executions take."""
@@ -200,37 +268,18 @@ class Variational(QuantumMethod):
         trial = self._first_trial(run)
         objective = self._objective(run, trial)
         objective.resumes, run.converged = True, False
-        if self._shots is None:
-            run.notes.append(notes.SWEEP if self._optimizer == "sweep" else notes.EXACT)
-        elif self._optimizer == "gradient":
-            run.notes.append(notes.LOCAL)
+        run.notes += self._classical_work(builtin=run.backend.traits.name == "builtin")
+        if self._starts_warm(trial):
+            self._watch_for_stall(objective)
         try:
-            self._search(objective, trial.angles)
+            train(objective, self._optimizer, trial.angles, self.restarts)
         finally:
             if run.findings.count and not run.converged:
                 run.notes.append(notes.SCREENED)
-
-    def _search(self, objective: Objective, first: Floats) -> None:
-        run = objective.run
-        for attempt in count() if self.restarts is None else range(self.restarts + 1):
-            start: Floats | None = first
-            before = len(run.history)
-            if attempt:
-                start = first + run.rng.normal(0, _RESTART_SPREAD, len(first))
-            while start is not None:
-                angles, start = start.copy(), None
-                try:
-                    with suppress(Restart):
-                        self._descend(objective, angles, attempt)
-                except Resume as resume:
-                    start = resume.angles
-                except Finished:
-                    return
-            if len(run.history) == before:
-                raise InputError("the optimizer returned without calling the cost function")
-            if not len(first) and (run.converged or not run.goal.matrix.cols):
-                return
-        run.notes.append(f"{self.name} stopped: it has used its restarts")
+            elif run.converged and self._target is None:
+                run.notes.append(notes.NO_TARGET)
+            elif run.converged and len(run.history) == 1 and len(trial.angles):
+                run.notes.append(notes.UNTRAINED)
 
     def _objective(self, run: Run, trial: Trial) -> Objective:
         exact = None
@@ -240,30 +289,15 @@ class Variational(QuantumMethod):
         patience: int | None = 20 + 2 * len(trial.angles)
         if self._optimizer == "gradient":
             patience = min(200, 4 * len(trial.angles)) if run.goal.bars_zero else None
-        elif run.backend.traits.noisy is False:
+        elif run.backend.traits.noisy is False or self._target is None:
             patience = None
         return Objective(
             run,
             trial.template,
-            cost=self.cost,
+            cost=Cost(self.cost, trial, run.findings, self.alpha, self.postselect),
             shots=self._shots,
             exact=exact,
-            target=(1.0 if self.cost == "local" else 0.5) if self.target is None else self.target,
+            target=self._target,
             stop_at_first=self.stop == "first",
             patience=patience,
         )
-
-    def _descend(self, objective: Objective, start: Floats, attempt: int) -> None:
-        optimizer = self._optimizer
-        if optimizer == "sweep":
-            sweep(objective, at_random=attempt > 0)
-        elif not len(start):
-            objective(start)
-        elif callable(optimizer):
-            optimizer(objective.__call__, start)
-        elif optimizer == "gradient":
-            local.descend(objective, start)
-        elif optimizer == "spsa":
-            optimizers.spsa(objective, start)
-        else:
-            optimizers.scipy_minimise(optimizer, objective, start)

@@ -2,6 +2,7 @@
 
 from pathlib import Path
 
+from mod2vqls.api.runs import notes
 from mod2vqls.study import summary
 from mod2vqls.study.dqi import codes, ensembles
 from mod2vqls.study.rows import Case, Row
@@ -21,7 +22,8 @@ def _perform(settings: Settings, case: Case) -> Row:
 
 
 def _report(settings: Settings, rows: list[Row], folder: Path) -> str:
-    text = [summary.preamble("Decoded quantum interferometry", settings, rows)]
+    helped = {"simulation": (notes.TABLE, notes.WEIGHED)}
+    text = [summary.preamble("Decoded quantum interferometry", settings, rows, helped)]
     for part in _PARTS:
         if own := [row for row in rows if row.case.method in part.METHODS]:
             text += part.report(settings, own, folder)
@@ -36,4 +38,5 @@ STUDY = Study(
     report=_report,
     perform=_perform,
     columns=("degree", "satisfied", "error", "kept"),
+    solves=False,
 )

@@ -30,6 +30,7 @@ _CODES = {
 _DEGREES = range(1, 6)
 _SHOTS = 1024
 _SIDES_A_REPEAT = 8
+_SIMULATED = "simulation, with a classical table"
 
 
 def cases(settings: Settings) -> list[Case]:
@@ -101,7 +102,7 @@ def report(settings: Settings, rows: list[Row], folder: Path) -> list[str]:
         panel.plot(_DEGREES, [f.ideal for f in forecasts], "k--", lw=1, label="closed form")
         panel.plot(_DEGREES, [f.satisfied for f in forecasts], color="#0072b2", label="forecast")
         if points:
-            panel.errorbar(*zip(*points, strict=True), fmt="o", color="#e69f00", label="simulation")
+            panel.errorbar(*zip(*points, strict=True), fmt="o", color="#e69f00", label=_SIMULATED)
         panel.axhline(len(A) / 2, color="#777777", ls=":", label="random guessing")
         panel.set(title=f"{title}: m = {len(A)}, distance {distance}", xticks=_DEGREES)
         panel.set(xlabel="degree", ylabel="satisfied equations")

@@ -13,10 +13,6 @@ def shots_to_solve(runs: list[Outcome]) -> float:
     return sum(map(_exposure, runs)) / solved if solved else math.nan
 
 
-def guesses_to_solve(runs: list[Outcome]) -> float:
-    return sum(2.0 ** min(run.rank, 1000) for run in runs) / len(runs)
-
-
 def beats_guessing(runs: list[Outcome]) -> bool:
     """Whether guessing would hardly find as many solutions in those shots: a Poisson test."""
     from scipy.stats import poisson

@@ -6,15 +6,17 @@ from itertools import accumulate
 import numpy as np
 
 from mod2vqls.backends.noisy.device import Noisy
+from mod2vqls.errors import InputError
 from mod2vqls.inputs.coerce import as_vector
 from mod2vqls.methods import Variational
 from mod2vqls.study import instances
 from mod2vqls.study.rows import Case, Row
-from mod2vqls.study.runs import Settings, attempt, method_of
+from mod2vqls.study.runs import Settings, attempt
 
 GATE_ERROR = 0.005
 TABLE_METHODS = "rotations", "brickwork"
 TABLE_SIZES = range(1, 10)
+_OFF_THE_TABLE = 3
 MOST_SHOTS = 500 * 1024
 """For adaptive: as many as the paper's method may take."""
 # The sizes on the chip and on Noisy: up to where the method fails, or brickwork gets too slow.
@@ -26,8 +28,8 @@ LADDERS = {
 }
 
 
-def in_table(case: Case) -> bool:
-    return case.method in TABLE_METHODS and case.n in TABLE_SIZES
+def in_table(settings: Settings, method: str, n: int) -> bool:
+    return settings.like(method) in TABLE_METHODS and n in TABLE_SIZES
 
 
 def stops_early(method: str, n: int) -> bool:
@@ -36,24 +38,33 @@ def stops_early(method: str, n: int) -> bool:
 
 
 def cases(settings: Settings) -> list[Case]:
-    """Off the table, where a failure spends the whole budget, there are three systems for ten."""
+    """Off the table, where a failure spends the whole budget, the default is three systems."""
     asked = settings.sizes is not None and settings.methods is not None
     listed = (
         Case("dense", n, method, repeat, gate_error)
         for method in settings.methods or LADDERS
-        for gate_error, ladder in zip((0.0, GATE_ERROR), LADDERS[method], strict=True)
+        for gate_error, ladder in zip((0.0, GATE_ERROR), _ladders(settings, method), strict=True)
         for n in settings.sizes or ladder
         if asked or n <= ladder[-1]
         for repeat in range(settings.repeats)
     )
-    return [case for case in listed if in_table(case) or 10 * case.repeat < 3 * settings.repeats]
+    most = settings.repeats if settings.all_repeats else _OFF_THE_TABLE
+    return [
+        case for case in listed if case.repeat < most or in_table(settings, case.method, case.n)
+    ]
+
+
+def _ladders(settings: Settings, method: str) -> tuple[tuple[int, ...], ...]:
+    if (like := settings.like(method)) not in LADDERS:
+        raise InputError(f"the method {method} runs no circuit, so it meets no device's noise")
+    return LADDERS[like]
 
 
 def perform(settings: Settings, case: Case) -> Row:
-    method = method_of(case, settings.shots)
+    method = settings.method(case)
     if isinstance(method, Variational) and stops_early(case.method, case.n):
         method = replace(method, stop="first")
-    most = MOST_SHOTS if case.method == "adaptive" else None
+    most = MOST_SHOTS if method.name == "adaptive" else None
     device = Noisy(case.gate_error) if case.gate_error else settings.backend
     A, b, _, result, outcome = attempt(settings, case, method, device, shots=most)
     if result is None:

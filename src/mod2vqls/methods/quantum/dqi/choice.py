@@ -13,6 +13,7 @@ from mod2vqls.gf2.matrix import Matrix
 from mod2vqls.methods.quantum.dqi.degrees import best_degree
 from mod2vqls.methods.quantum.dqi.estimates import Estimate, Estimator, from_flags, from_table
 from mod2vqls.methods.quantum.dqi.options import DQI
+from mod2vqls.methods.quantum.notes import TABLE
 from mod2vqls.support.types import Bits
 
 _NOISY_GATES = 300
@@ -46,10 +47,7 @@ class Choice:
             self.notes += ("at degree 0 the shots are random guesses",)
         elif decoder == "table":
             listed = int(self._equations.table.up_to(degree).sum())
-            self.notes += (
-                f"the table is classical work on A, though not on b: it lists the lightest error "
-                f"of {listed:,} syndromes",
-            )
+            self.notes += (f"{TABLE}: it lists the lightest error of {listed:,} syndromes",)
 
     def _favoured(self, backend: Backend) -> tuple[Estimate, str]:
         """The best that is short enough for the back end, or else the shortest of any use."""

@@ -11,13 +11,10 @@ from mod2vqls.methods.method import Plan
 from mod2vqls.methods.quantum.dqi.choice import Choice
 from mod2vqls.methods.quantum.dqi.kept import Kept
 from mod2vqls.methods.quantum.light.method import SearchMethod
+from mod2vqls.methods.quantum.notes import WEIGHED
 from mod2vqls.running.run import Run
 from mod2vqls.support.text import counted
 from mod2vqls.support.types import Floats
-
-_HELP = (
-    "classical help: the controller weighed each kept x by its product with A, and kept the best"
-)
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -52,7 +49,7 @@ class Interferometry(SearchMethod):
         simulator.size(self.choice.circuit)
 
     def _solve(self, run: Run) -> None:
-        run.notes += [*self._choices(), _HELP]
+        run.notes += [*self._choices(), WEIGHED]
 
         def score(circuit: Circuit, readout: Readout) -> float | None:
             return self._weigh(Kept.among(readout, circuit, self.goal), len(run.history) + 1)

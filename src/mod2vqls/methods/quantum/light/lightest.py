@@ -16,14 +16,11 @@ from mod2vqls.methods.quantum.growth import MOST_VOTING_SHOTS, Effort, Growth, c
 from mod2vqls.methods.quantum.light.method import EXECUTIONS, SearchMethod
 from mod2vqls.methods.quantum.light.pinned import Pinned
 from mod2vqls.methods.quantum.light.training import Angles, Training
+from mod2vqls.methods.quantum.notes import LIGHT_SEARCH
 from mod2vqls.running.run import Run
 from mod2vqls.support.text import counted
 
 _RETRIES = 8
-_HELP = (
-    "classical help: the controller weighed the shots, set the angles and chose the pivots, and "
-    "the first lower bound comes from the weights alone; this is no quantum speed-up"
-)
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -52,7 +49,7 @@ class Lightest(SearchMethod):
         return self.goal.matrix.rows + 1
 
     def _solve(self, run: Run) -> None:
-        run.notes.append(_HELP)
+        run.notes.append(LIGHT_SEARCH)
         if pinned := int(np.count_nonzero(~self.problem.open)):
             run.notes.append(
                 f"classical help: the controller put in the {counted(pinned, 'unknown')} of "
