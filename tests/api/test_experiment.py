@@ -129,7 +129,7 @@ def test_it_measures_what_solve_does():
 )
 def test_a_dry_run_is_the_command_s(cli, tmp_path, function, options):
     mv.write(path := tmp_path / "system.txt", mv.System(A, b))
-    options |= {"backend": "noisy:0.01", "journal": tmp_path / "journal"}
+    options |= {"backend": "noisy:0.01", "journal": tmp_path / "journal", "seed": 0}
     plan = mv.dry_run(function, A, b, **options)
     flags = [f"--{name.replace('_', '-')}={value}" for name, value in options.items()]
     words = function.__name__, path, "--dry-run", *flags

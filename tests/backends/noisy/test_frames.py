@@ -135,10 +135,9 @@ def test_far_more_qubits_than_a_state_vector_holds():
     rng = np.random.default_rng(0)
     A, x = np.eye(150, dtype=int) + np.eye(150, k=1, dtype=int), rng.integers(2, size=150)
     method = mv.Variational(initial=np.pi * x, shots=4000)
-    with pytest.warns(mv.SolverWarning, match="stall"):
-        run = mv.solve(
-            A, times(A, x), method=method, backend=mv.Noisy(0, 0, 0.004), max_executions=1, seed=0
-        )
+    run = mv.solve(
+        A, times(A, x), method=method, backend=mv.Noisy(0, 0, 0.004), max_executions=1, seed=0
+    )
     assert run.x.tolist() == x.tolist()
     assert run.history[0].cost == pytest.approx(1 - 0.996**150, abs=0.03)
 

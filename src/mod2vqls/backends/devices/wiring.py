@@ -22,8 +22,8 @@ from mod2vqls.circuits.routing.chip import Chip, Tariff, make_chip
 
 
 class Wiring:
-    def __init__(self, backend: BackendV2) -> None:
-        self.target = target = backend.target
+    def __init__(self, backend: BackendV2 | Target) -> None:
+        self.target = target = backend if isinstance(backend, Target) else backend.target
         self._backend = backend
         self._gates: dict[str, list[tuple[int, int]]] = {}
         """Each two-qubit gate, with the ordered pairs on which the device has it."""
@@ -67,7 +67,8 @@ class Wiring:
         mixed &= bool(self._couplings)
         manager = generate_preset_pass_manager(
             level,
-            backend=self._backend,  # Only it names the provider's own stages.
+            translation_method=self._stage("translation"),
+            scheduling_method=self._stage("scheduling"),
             target=self._in_cnots() if mixed else self.target,
             seed_transpiler=0,
             initial_layout=list(range(self.target.num_qubits)) if laid_out else None,
@@ -77,6 +78,11 @@ class Wiring:
             passes = [_OwnGates(self._best), Optimize1qGatesDecomposition(target=self.target)]
             manager.post_scheduling = PassManager(passes)
         return manager
+
+    def _stage(self, kind: str) -> str | None:
+        """The provider's own stage of the transpiler, if it names one."""
+        named = getattr(self._backend, f"get_{kind}_stage_plugin", None)
+        return None if named is None else str(named())
 
     def _error(self, name: str, qubits: tuple[int, ...]) -> float:
         known = self.target[name].get(qubits) if name in self.target else None
