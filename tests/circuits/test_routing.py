@@ -1,5 +1,6 @@
 """The block on chips whose qubits are not all coupled."""
 
+from dataclasses import replace
 from itertools import pairwise
 
 import numpy as np
@@ -16,9 +17,9 @@ from qiskit_ibm_runtime.fake_provider import FakeCairoV2
 import mod2vqls as mv
 from mod2vqls.backends.devices.lookup import open_device
 from mod2vqls.circuits.ansatz import make_ansatz
-from mod2vqls.circuits.routing import route as routing
-from mod2vqls.circuits.routing.chip import make_chip
-from mod2vqls.circuits.routing.line import gather
+from mod2vqls.circuits.synthesis.routing import block as routing
+from mod2vqls.circuits.synthesis.routing.chip import make_chip
+from mod2vqls.circuits.synthesis.routing.line import gather
 from mod2vqls.circuits.trial import Template, Trial
 from mod2vqls.inputs.matrices import system_of
 
@@ -65,7 +66,7 @@ def test_a_route_computes_the_product(name, shape, bricks):
 
 
 def test_columns_that_are_too_many_to_weigh_at_once(monkeypatch):
-    monkeypatch.setattr("mod2vqls.circuits.routing.undoing._MOST_IN_SIGHT", 30)
+    monkeypatch.setattr("mod2vqls.circuits.synthesis.routing.undoing._MOST_IN_SIGHT", 30)
     assert_computes(routing.route(A := matrix(6, 5), chip_of("grid")), A, pairs_of("grid"))
 
 
@@ -180,14 +181,51 @@ def test_a_run_routes_once_and_keeps_qiskit_s_circuit_if_that_is_cheaper(monkeyp
         calls.append(route := routing.route(*arguments))
         return route._replace(cnots=route.cnots * 9)
 
-    monkeypatch.setattr("mod2vqls.circuits.routing.laying.route", wasteful)
+    monkeypatch.setattr("mod2vqls.circuits.laying.route", wasteful)
     device = open_device(Wired(CZGate()), None, None)
     sent = [device.as_sent(Trial(trial.template, trial.angles * k)).build() for k in (1, 2)]
     assert len(calls) == 1
     assert np.allclose(chances(sent[0]), chances(trial.build()))
 
 
-def test_an_all_to_all_device_gets_the_paper_s_circuit():
-    A = matrix(4, 4, 0.9)
-    device = open_device(GenericBackendV2(8, seed=0), None, None)
-    assert device.size(trial_of(A)).two_qubit_gates == A.sum()
+@pytest.mark.parametrize("swap_test", [False, True])
+def test_a_noisy_all_to_all_device_gets_a_short_block(swap_test):
+    trial = trial_of(A := matrix(3, 4, 1), "brickwork", swap_test)
+    paper = Trial(replace(trial.template, simplify=False), trial.angles)
+    noisy, exact = (open_device(name, None, None) for name in ("noisy:0.01", "aer"))
+    assert noisy.size(trial).two_qubit_gates == noisy.size(paper).two_qubit_gates - A.sum() + 6
+    assert exact.size(trial) == exact.size(paper)
+    assert np.allclose(chances(noisy.as_sent(trial).build()), chances(trial.build()))
+
+
+@pytest.mark.parametrize("backend", ["noisy:0.01", "fake:guadalupe"])
+def test_a_run_says_what_it_sent(backend):
+    A, b, on = ["1111"] * 4, "1111", {"backend": backend, "seed": 0, "max_executions": 2}
+    short, paper = (mv.solve(A, b, method=mv.Variational(simplify=s), **on) for s in (True, False))
+    gates = short.history[0].two_qubit_gates
+    assert paper.history[0].two_qubit_gates >= 16 > gates
+    assert f"{gates} two-qubit gates were sent, where the paper's has 16" in " ".join(short.notes)
+    assert "shortened" not in " ".join(paper.notes)
+    assert short.circuit().count_ops()["cx"] == 16
+    near = [mv.nearest(A, b, method="local", simplify=s, **on) for s in (True, False)]
+    assert near[0].sent_circuit().num_nonlocal_gates() < 16
+    assert near[1].sent_circuit().num_nonlocal_gates() >= 16
+
+
+def test_a_journal_of_the_paper_s_gates_replays(tmp_path):
+    on = {"backend": "noisy:0.01", "seed": 0, "max_executions": 6, "journal": tmp_path / "j"}
+    runs = [mv.solve(["1111"] * 3, "111", mv.Variational(simplify=s), **on) for s in (False, True)]
+    assert [e.cost for e in runs[0].history] == [e.cost for e in runs[1].history]
+    assert runs[0].two_qubit_gates == runs[1].two_qubit_gates
+
+
+@pytest.mark.parametrize("method", ["rotations", "brickwork"])
+def test_an_observable_follows_the_sent_circuit_s_layout(method):
+    A, b = ["111", "110"], "10"
+    run = mv.solve(A, b, method=method, backend="fake:manila", seed=1, max_executions=9)
+    sent, cost = run.sent_circuit(), mv.circuits.cost(A, b)
+    states = (Statevector(c.remove_final_measurements(False)) for c in (sent, run.circuit()))
+    observables = cost.apply_layout(sent.layout), cost
+    on_chip, plain = (s.expectation_value(o) for s, o in zip(states, observables, strict=True))
+    assert on_chip == pytest.approx(plain)
+    assert sent.layout.final_index_layout() != list(range(5))

@@ -170,3 +170,20 @@ def test_the_hardware_report_owns_up_and_fits_its_data(tmp_path, figures):
     assert "only X gates" in text and "`local`: the descent is a classical local search" in text
     assert figures[0].legends[0].texts[1].get_text() == "adaptive (classical help)"
     assert figures[0].axes[2].get_ylim()[1] < 1e4
+
+
+def test_a_folder_goes_on_with_the_block_that_it_began_with(tmp_path):
+    def gates():
+        report = mv.study.run("noise", tmp_path, sizes=[5], repeats=1, methods=["rotations"])
+        rows = csv.DictReader((tmp_path / "runs.csv").read_text().splitlines())
+        row = next(row for row in rows if float(row["gate_error"]))
+        return int(row["two_qubit_gates"]) / int(row["executions"]), report.read_text()
+
+    short, report = gates()
+    assert "a block shortened from A alone" in report
+    manifest = json.loads((tmp_path / "study.json").read_text())
+    del manifest["short_blocks"]
+    (tmp_path / "study.json").write_text(json.dumps(manifest))
+    (tmp_path / "runs.csv").unlink()
+    paper, report = gates()
+    assert paper > short and "send the paper's block" in report

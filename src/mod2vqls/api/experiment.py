@@ -48,7 +48,7 @@ class Experiment:
         A: A matrix, or a `System`.
         b: The right-hand side. No gate depends on it; `Shots.violated` does.
         ansatz: 'rotations', 'brickwork', or a parametrised Qiskit circuit on n qubits.
-        layers: As in `Variational`, and so is `brick`.
+        layers: As in `Variational`, and so are `brick` and `simplify`.
 
     The other arguments are those of `solve`. Only a remote device has a budget by default.
     """
@@ -63,6 +63,7 @@ class Experiment:
         *,
         layers: int | None = None,
         brick: str | QuantumCircuit = "cz",
+        simplify: bool = True,
         max_executions: int | None = None,
         max_shots: int | None = None,
         max_wait: float | None = None,
@@ -73,7 +74,7 @@ class Experiment:
     ) -> None:
         options, goal = Options.among(locals(), method="auto"), Goal(*system_of(A, b))
         made = make_ansatz(ansatz, goal.matrix.cols, layers, brick)
-        self._template = Template(goal.matrix, goal.b, made, swap_test=False)
+        self._template = Template(goal.matrix, goal.b, made, swap_test=False, simplify=simplify)
         self._run = run = options.open_run(goal)
         run.backend.check(self._first(), 1)
         run.begin("experiment", _NO_LIMIT)

@@ -47,7 +47,7 @@ def lightest(
         seconds: Stop after so long, with the best so far. A job in progress is waited for. Without
             it the classical method does a fixed amount of work, which a seed replays.
         shots: Variational: the shots of each trained execution; 256 by default.
-        simplify: Variational: as in `Adaptive`.
+        simplify: False sends the method's own CNOTs, as in `Adaptive` and `Variational`.
 
     The other arguments are those of `solve`; `max_executions` is 2,000 by default on a simulator.
 
@@ -71,6 +71,7 @@ def nearest(
     *,
     seconds: float | None = None,
     shots: int | None = None,
+    simplify: bool = True,
     backend: object = None,
     max_executions: int | None = None,
     max_shots: int | None = None,

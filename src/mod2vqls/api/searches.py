@@ -8,7 +8,7 @@ from typing import Self
 import numpy as np
 
 from mod2vqls.api.problems import problem_of
-from mod2vqls.circuits.block import check_buildable
+from mod2vqls.circuits.synthesis.route import check_buildable
 from mod2vqls.errors import InputError
 from mod2vqls.gf2.matrix import Matrix
 from mod2vqls.inputs.arguments import as_seed, check_choice, check_seconds
@@ -168,12 +168,15 @@ def nearest_search(A: object, b: object, weights: object, request: Request) -> P
         search = ClassicalSearch(nearest.search, goal.matrix, goal.b, prices, request, limit)
         return Prepared(problem, search)
     if request.name == "dqi":
+        if not request.simplify:
+            raise InputError("simplify does not apply to the method dqi")
         return _dqi_search(problem, goal, prices, request, limit)
     method = Nearest(
         goal=goal,
         best=Best(first_bound(goal, prices)),
         shots=SHOTS if request.shots is None else request.shots,
         weights=prices,
+        simplify=bool(request.simplify),
     )
     return Prepared(problem, Search(method, request.options, limit))
 

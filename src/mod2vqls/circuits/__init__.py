@@ -1,4 +1,4 @@
-"""The paper's circuits in Qiskit.
+"""The paper's circuits, and short ones for any bit matrix, in Qiskit.
 
 The private modules hold small records of each circuit. The built-in simulator runs the records
 themselves, so Qiskit is imported only when a circuit is built.
@@ -15,12 +15,27 @@ from mod2vqls.circuits.observable import cost_observable
 from mod2vqls.circuits.trial import Template
 from mod2vqls.inputs.arguments import check_integer
 from mod2vqls.inputs.matrices import matrix_of, system_of
+from mod2vqls.support.importing.lazy import on_first_use
 
 if TYPE_CHECKING:
     from qiskit import QuantumCircuit
     from qiskit.quantum_info import SparsePauliOp
 
-__all__ = ["brickwork", "cost", "dqi", "matvec", "rotations", "variational"]
+    from mod2vqls.api.synthesis import linear, product, solutions
+else:  # They take back ends by name, so they live in the interface's layer.
+    __getattr__ = on_first_use("mod2vqls", {"api.synthesis": "linear product solutions"})
+
+__all__ = [
+    "brickwork",
+    "cost",
+    "dqi",
+    "linear",
+    "matvec",
+    "product",
+    "rotations",
+    "solutions",
+    "variational",
+]
 
 
 def matvec(A: object) -> QuantumCircuit:

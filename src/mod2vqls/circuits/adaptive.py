@@ -9,9 +9,10 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from mod2vqls.circuits.block import append_block, blank_circuit, check_buildable, measure_first
+from mod2vqls.circuits.block import append_block, blank_circuit, measure_first
 from mod2vqls.circuits.network import FanIn, Network
 from mod2vqls.circuits.record import DeviceForm
+from mod2vqls.circuits.synthesis.route import check_buildable
 from mod2vqls.gf2.bits import unpack
 from mod2vqls.gf2.matrix import Matrix
 from mod2vqls.support.types import Bits, Floats

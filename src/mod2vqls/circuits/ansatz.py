@@ -10,7 +10,8 @@ from typing import TYPE_CHECKING, TypeAlias
 
 import numpy as np
 
-from mod2vqls.circuits.block import blank_circuit, check_buildable
+from mod2vqls.circuits.block import blank_circuit
+from mod2vqls.circuits.synthesis.route import check_buildable
 from mod2vqls.errors import InputError
 from mod2vqls.inputs.arguments import check_integer
 from mod2vqls.support.digest import digest

@@ -6,22 +6,15 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from mod2vqls.errors import InputError
+from mod2vqls.circuits.synthesis.plain import plain_block
+from mod2vqls.circuits.synthesis.route import Cnots, check_buildable
 from mod2vqls.gf2.matrix import Dense, Matrix
 from mod2vqls.support.machine import check_memory
 
 if TYPE_CHECKING:
     from qiskit import QuantumCircuit
 
-_MOST_GATES = 5_000_000
 _BYTES_A_WIRE = 1000
-
-
-def check_buildable(gates: int) -> None:
-    if gates > _MOST_GATES:
-        raise InputError(
-            f"the circuit has {gates:,} two-qubit gates, but at most {_MOST_GATES:,} can be built"
-        )
 
 
 def blank_circuit(quantum: dict[str, int], classical: dict[str, int]) -> QuantumCircuit:
@@ -48,23 +41,14 @@ def block_depth(matrix: Matrix) -> int:
 
 
 def append_block(circuit: QuantumCircuit, matrix: Matrix) -> None:
-    """Add one CNOT a non-zero, in as few layers as possible.
-
-    The gates are the edges of a bipartite graph and a layer is one colour of an edge colouring,
-    for which the largest degree suffices (Konig's theorem).
-    """
-    import rustworkx
-
+    """Add one CNOT a non-zero, in as few layers as possible."""
     check_buildable(matrix.nonzeros)
-    ones = matrix.sparse()
-    gates = list(zip(ones.indices.tolist(), (ones.row_of_each() + ones.cols).tolist(), strict=True))
-    if not gates:
-        return
-    graph = rustworkx.PyGraph()
-    graph.extend_from_edge_list(gates)
-    layers = rustworkx.graph_bipartite_edge_color(graph)
-    for edge in sorted(range(len(gates)), key=layers.__getitem__):
-        circuit.cx(*gates[edge])
+    append_cnots(circuit, plain_block(matrix.sparse()).cnots)
+
+
+def append_cnots(circuit: QuantumCircuit, cnots: Cnots) -> None:
+    for control, target in cnots:
+        circuit.cx(control, target)
 
 
 def measure_first(circuit: QuantumCircuit, count: int) -> None:

@@ -9,8 +9,9 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from mod2vqls.circuits.ansatz import Ansatz
-from mod2vqls.circuits.block import append_block, blank_circuit, measure_first
+from mod2vqls.circuits.block import append_block, append_cnots, blank_circuit, measure_first
 from mod2vqls.circuits.record import DeviceForm
+from mod2vqls.circuits.synthesis.route import Cnots
 from mod2vqls.gf2.matrix import Matrix
 from mod2vqls.support.types import Bits, Floats
 
@@ -28,6 +29,8 @@ class Template:
     b: Bits
     ansatz: Ansatz
     swap_test: bool
+    simplify: bool = True
+    """Whether a device may get another block with the same effect."""
 
     @cached_property
     def preparation(self) -> QuantumCircuit:
@@ -38,14 +41,18 @@ class Template:
     def circuit(self) -> QuantumCircuit:
         return self.build(measure=True)
 
-    def build(self, *, measure: bool) -> QuantumCircuit:
+    def build(self, *, measure: bool, block: Cnots | None = None) -> QuantumCircuit:
+        """`block` takes the place of the paper's."""
         m, n, swap = self.matrix.rows, self.matrix.cols, int(self.swap_test)
         circuit = blank_circuit(
             {"qx": n, "qy": m, "qb": m * swap, "qtest": swap},
             {"xs": n, "ys": m, "swaps": swap} if measure else {},
         )
         circuit.compose(self.preparation, range(n), inplace=True)
-        append_block(circuit, self.matrix)
+        if block is None:
+            append_block(circuit, self.matrix)
+        else:
+            append_cnots(circuit, block)
         if self.swap_test:
             test = n + 2 * m
             for i in np.flatnonzero(self.b).tolist():

@@ -43,7 +43,7 @@ def search(question: Question, args: argparse.Namespace) -> int:
                 prove=args.prove,
                 seconds=args.seconds,
                 shots=args.shots,
-                simplify=getattr(args, "simplify", None) is None,
+                simplify=args.simplify is None,
             )
             if question == "lightest":
                 prepared = lightest_search(system, None, weights, None, request)

@@ -14,6 +14,7 @@ import numpy as np
 from mod2vqls.backends.base import Backend, Estimate, Readout, Simulating
 from mod2vqls.backends.journal.replay import Journal
 from mod2vqls.circuits.record import Buildable, Circuit
+from mod2vqls.circuits.trial import Trial
 from mod2vqls.errors import SolverWarning
 from mod2vqls.gf2.bits import unpack
 from mod2vqls.result import Execution, Result, Status, at_angles
@@ -133,6 +134,7 @@ class Run:
                 self._append(readout, shots, score(circuit, readout), angles_of(circuit))
             if measures_x(self._latest, self.goal):
                 self._sampled = self._latest, angles_of(self._latest), readouts[-1]
+            self._note_shorter(self._latest, readouts[-1])
             self._announce([*map(angles_of, affordable)])
         if len(affordable) < len(circuits):
             self.affordable(shots)
@@ -218,6 +220,16 @@ class Run:
     def sent(self) -> Buildable | None:
         """The last circuit that ran, as the back end received it."""
         return None if self._latest is None else self.backend.as_sent(self._latest)
+
+    def _note_shorter(self, circuit: Circuit, readout: Readout) -> None:
+        if isinstance(circuit, Trial) and circuit.template.simplify:
+            sent, paper = readout.two_qubit_gates, circuit.two_qubit_gates
+            note = (
+                f"the circuit was shortened classically, from A alone: {sent:,} two-qubit gates "
+                f"were sent, where the paper's has {paper:,}"
+            )
+            if sent < paper and note not in self.notes:
+                self.notes.append(note)
 
     def _likeliest(self) -> Bits | None:
         readout = None if self.final is None else self.final.readout

@@ -102,6 +102,7 @@ def run(
     check_memory(_BYTES_A_RUN * runs, f"a study of {runs:,} runs", "ask for fewer repeats")
     cases = study.cases(settings)
     with open_folder(out, settings, study.pictures, study.columns) as folder:
+        settings = replace(settings, short_blocks=folder.short_blocks)
         done = {row.case for row in folder.rows}
         waiting = [case for case in cases if case not in done]
         for _, row in Workers(executor, settings).run(study.perform, waiting):

@@ -26,6 +26,7 @@ _FIRST_TARGET = 0.5
 class Folder:
     def __init__(self, path: Path, columns: Sequence[str]) -> None:
         self.path, self._columns = path, columns
+        self.short_blocks = bool(json.loads((path / _MANIFEST).read_bytes()).get("short_blocks"))
         header = ",".join(["version", *columns])
         self.rows: list[Row] = []
         self._runs = path / _RUNS
@@ -77,6 +78,7 @@ def open_folder(
             raise InputError(f"{path} already holds a {taken[0]} of unknown origin; use another")
         else:
             manifest["stop"] = settings.stop_rule()  # In words, so it is never compared.
+            manifest["short_blocks"] = True
             with atomic_write(path / _MANIFEST) as stream:
                 stream.write(json.dumps(manifest, indent=1).encode() + b"\n")
         yield Folder(path, (*COLUMNS, *own_columns))

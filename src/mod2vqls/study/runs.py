@@ -39,6 +39,8 @@ class Settings:
     own: Mapping[str, Own] = field(default_factory=dict)
     all_repeats: bool = False
     """Whether the caller named the repeats, so that no size may have fewer."""
+    short_blocks: bool = True
+    """False in a folder whose first runs sent an all-to-all device the paper's own block."""
 
     @cached_property
     def backend_name(self) -> str:
@@ -65,7 +67,8 @@ class Settings:
         shots = self.shots or shots
         if case.method in self.own:
             return self.own[case.method].at(case.n, shots, self.target)
-        variational = Variational() if shots is None else Variational(shots=shots)
+        simplify = self.short_blocks or not self._is_all_to_all(case)
+        variational = Variational(shots="auto" if shots is None else shots, simplify=simplify)
         trained = replace(variational, target=self.target)
         methods: dict[str, Method] = {
             "rotations": trained,
@@ -78,6 +81,10 @@ class Settings:
             "wiedemann": Wiedemann(threads=1),
         }
         return methods[case.method]
+
+    def _is_all_to_all(self, case: Case) -> bool:
+        own_device = bool(case.gate_error or case.readout_error)
+        return own_device or self.backend_name.lower().startswith(("noisy", "ionq"))
 
 
 @dataclass(frozen=True, kw_only=True)

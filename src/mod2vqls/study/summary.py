@@ -137,6 +137,9 @@ def preamble(
         text += f" **A run on the paper's cost stops {rule}**{unless}. The paper gives no rule."
     if settings.backend_name != "builtin":
         text += f" The back end is {plain(settings.backend_name)}."
+    if any(row.case.gate_error or row.case.readout_error for row in rows):
+        block = "a block shortened from A alone" if settings.short_blocks else "the paper's block"
+        text += f" On `Noisy` our variational methods send {block}."
     helped = classical_notes(settings, rows) if helped is None else helped
     lines = [f"- `{name}` is `{own.described()}`." for name, own in settings.own.items()]
     for method, runs in grouped(rows, lambda case: case.method).items():

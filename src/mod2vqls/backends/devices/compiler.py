@@ -1,4 +1,4 @@
-"""From a record's circuit to the one that is sent: Qiskit's transpilation, or our routing."""
+"""From a record's circuit to the one that is sent: Qiskit's transpilation, or our block."""
 
 from functools import cached_property
 from typing import NamedTuple
@@ -9,8 +9,8 @@ from qiskit.transpiler import StagedPassManager, TranspilerError
 from mod2vqls.backends.base import Size
 from mod2vqls.backends.devices.failures import describe
 from mod2vqls.backends.devices.service import Service
+from mod2vqls.circuits.laying import lay_out, set_layout, shortened
 from mod2vqls.circuits.record import Circuit
-from mod2vqls.circuits.routing.laying import lay_out
 from mod2vqls.circuits.trial import Trial
 from mod2vqls.errors import InputError
 
@@ -35,9 +35,10 @@ class Compiler:
         latest = self._latest.get(variational)
         if latest is None or latest.source is not source:
             try:
-                circuit = self._transpiler.run(source)
-                if isinstance(record, Trial):
-                    circuit = self._improved(circuit, record)
+                if isinstance(record, Trial) and record.template.simplify:
+                    circuit = self._simplified(record)
+                else:
+                    circuit = self._transpiler.run(source)
             except TranspilerError as error:
                 name, cause = self._service.traits.name, describe(error, ())
                 raise InputError(f"the circuit does not fit {name}: {cause}") from error
@@ -50,17 +51,24 @@ class Compiler:
     def _transpiler(self) -> StagedPassManager:
         return self._service.transpiler()
 
-    def _improved(self, transpiled: QuantumCircuit, trial: Trial) -> QuantumCircuit:
-        """Our routing, where Qiskit has had to add gates and ours is cheaper."""
-        wiring = self._service.wiring
-        if wiring is None or not wiring.needs_routing or not trial.template.matrix.nonzeros:
-            return transpiled
+    def _simplified(self, trial: Trial) -> QuantumCircuit:
+        """The cheapest of the paper's circuit, a shorter block and our route."""
+        template, wiring, traits = trial.template, self._service.wiring, self._service.traits
+        if wiring is None or not wiring.needs_routing or not template.matrix.nonzeros:
+            short = shortened(template) if traits.noisy is not False or traits.remote else None
+            return self._transpiler.run(template.circuit if short is None else short)
+        transpiled = self._transpiler.run(template.circuit)
         if _size(transpiled).two_qubit_gates <= trial.two_qubit_gates:
             return transpiled
-        if (laid := lay_out(trial.template, wiring.chip, wiring.target.num_qubits)) is None:
+        if (laid := lay_out(template, wiring.chip, wiring.target.num_qubits)) is not None:
+            # Level 1 merges one-qubit gates, and leaves the checked CNOTs as they are.
+            ours = wiring.pass_manager(1, laid_out=True).run(laid[0])
+            set_layout(ours, laid[1], template.circuit.qubits)
+        elif (short := shortened(template)) is not None:
+            ours = self._transpiler.run(short)
+        else:
             return transpiled
-        # Level 1 merges one-qubit gates, and leaves the checked CNOTs as they are.
-        return min(transpiled, wiring.pass_manager(1, laid_out=True).run(laid), key=wiring.price)
+        return min(transpiled, ours, key=wiring.price)
 
 
 def _size(circuit: QuantumCircuit) -> Size:

@@ -13,6 +13,7 @@ from mod2vqls.backends.devices.courier import Courier
 from mod2vqls.backends.devices.failures import EmptyReply
 from mod2vqls.backends.devices.patience import Patience
 from mod2vqls.backends.devices.service import Service
+from mod2vqls.backends.devices.wiring import Wiring
 from mod2vqls.circuits.record import Circuit, DeviceForm
 from mod2vqls.circuits.trial import Trial
 from mod2vqls.errors import InputError
@@ -37,6 +38,10 @@ class Device:
         self.traits = service.traits
         self._service, self._courier = service, Courier(service, patience)
         self._compile = Compiler(service).compile
+
+    @property
+    def wiring(self) -> Wiring | None:
+        return self._service.wiring
 
     def check(self, circuit: Circuit, shots: int) -> None:
         clifford = getattr(circuit, "clifford", not isinstance(circuit, Trial))

@@ -18,7 +18,7 @@ from qiskit.transpiler import (
 )
 from qiskit.transpiler.passes import Optimize1qGatesDecomposition
 
-from mod2vqls.circuits.routing.chip import Chip, Tariff, make_chip
+from mod2vqls.circuits.synthesis.routing.chip import Chip, Tariff, make_chip
 
 
 class Wiring:
@@ -40,6 +40,11 @@ class Wiring:
         """False if any two qubits are coupled, or none."""
         qubits = self.target.num_qubits or 0
         return all(self._gates.values()) and 0 < len(self._couplings) < qubits * (qubits - 1) // 2
+
+    @property
+    def is_uncoupled(self) -> bool:
+        """Whether it lists its gates, and none acts on two qubits."""
+        return bool(self.target.operation_names) and not self._gates
 
     @cached_property
     def chip(self) -> Chip:

@@ -8,11 +8,12 @@ from typing import TYPE_CHECKING, ClassVar
 
 import numpy as np
 
-from mod2vqls.circuits.block import append_block, blank_circuit, check_buildable, measure_first
+from mod2vqls.circuits.block import append_block, blank_circuit, measure_first
 from mod2vqls.circuits.interferometry import gates
 from mod2vqls.circuits.interferometry.amplitudes import best_amplitudes
 from mod2vqls.circuits.interferometry.table import Table
 from mod2vqls.circuits.record import DeviceForm
+from mod2vqls.circuits.synthesis.route import check_buildable
 from mod2vqls.errors import InputError
 from mod2vqls.gf2.matrix import Matrix
 from mod2vqls.inputs.arguments import check_choice, check_integer

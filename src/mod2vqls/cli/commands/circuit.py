@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 from mod2vqls.cli.flags.input import add_input_arguments, read_input
 from mod2vqls.cli.flags.method import add_method_arguments, solver_options
 from mod2vqls.cli.output.terminal import Exit, note, print_notes, progress_display
+from mod2vqls.cli.synthesis import block_circuit, check_flags
 from mod2vqls.errors import InputError
 
 if TYPE_CHECKING:
@@ -24,7 +25,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "-o",
         "--output",
         metavar="OUT",
-        help=".qasm (OpenQASM 2), .qasm3, .qpy, .png or .svg (default: text on the terminal)",
+        help=".qasm (OpenQASM 2), .qasm3, .qpy, .stim, .png or .svg (default: the terminal)",
     )
     group.add_argument("--qasm3", action="store_true", help="write OpenQASM 3 to a .qasm file")
     group.add_argument(
@@ -35,7 +36,15 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     which = group.add_mutually_exclusive_group().add_argument
     which("--start", action="store_true", help="the first circuit of a run, without solving")
     which("--probe", type=int, metavar="I", help="adaptive: the probe of equation I, from 1")
-    which("--matvec", action="store_true", help="the matrix-vector block alone")
+    which("--matvec", action="store_true", help="the paper's matrix-vector block alone")
+    which("--product", action="store_true", help="|x>|0> to |x>|Ax> in few CNOTs")
+    which("--linear", action="store_true", help="|x> to |Ax> in few CNOTs, for an invertible A")
+    which("--solutions", action="store_true", help="the sum of all solutions, found classically")
+    add = parser.add_argument_group("--product, --linear and --solutions").add_argument
+    add("--generator", action="store_true", help="--solutions: the sum of the rows' span")
+    add("--relabel", action="store_true", help="let a value end on another qubit")
+    add("--minimize", choices=("gates", "depth"), help="default: gates")
+    add("--effort", choices=("fast", "balanced", "thorough"), help="default: balanced")
     add_method_arguments(parser)
     parser.epilog = (
         "Without those choices it solves the system and gives the final circuit. With no "
@@ -53,9 +62,11 @@ def run(args: argparse.Namespace) -> int:
         {"--journal": args.journal, "--checkpoint": args.checkpoint, "-o": args.output},
         {"FILE": args.file, "--rhs": args.rhs},
     )
-    if args.sent and args.matvec:
-        raise InputError("--sent does not apply to --matvec: the block is never sent alone")
-    circuit, what = _chosen_circuit(read_input(args), args)
+    kind, system, lines = check_flags(args), read_input(args), list[str]()
+    if kind is None:
+        circuit, what = _chosen_circuit(system, args)
+    else:
+        circuit, what, lines = block_circuit(kind, system, args)
     if args.sent:
         what += f", as {args.backend or 'builtin'} receives it"
     if args.output is None:
@@ -63,15 +74,15 @@ def run(args: argparse.Namespace) -> int:
     else:
         export(circuit, args.output, qasm3=args.qasm3)
     note(f"{what}: {circuit.num_qubits:,} qubits, depth {circuit.depth():,}")
-    return Exit.OK
+    for line in lines:
+        note(line)
+    return Exit.INTERRUPTED if circuit.metadata.get("interrupted") else Exit.OK
 
 
 def _chosen_circuit(system: System, args: argparse.Namespace) -> tuple[QuantumCircuit, str]:
-    from mod2vqls import Adaptive, Variational, circuits
+    from mod2vqls import Adaptive, Variational
     from mod2vqls.api.runs import Options, first_circuit, probe_of, system_solver
 
-    if args.matvec:
-        return circuits.matvec(system), "the matrix-vector block"
     options = Options(**solver_options(args))
     if args.probe is not None and options.method == "auto":
         options = replace(options, method="adaptive")

@@ -41,19 +41,19 @@ def add_method_arguments(parser: argparse.ArgumentParser, default: str = "auto")
     )
     add("--stop", choices=("target", "first"), help="first: stop at the first checked sample")
     add("--restarts", type=int, metavar="N", help="the most restarts of the optimizer")
-    add_simplify_argument(group, "adaptive")
+    add_simplify_argument(group)
     add("--checkpoint", metavar="FILE", help="wiedemann: save the state here and resume from it")
     add("--sequences", type=int, metavar="N", help="wiedemann: independent tasks, 1, 2, 4 or 8")
     add_device_arguments(parser)
 
 
-def add_simplify_argument(group: Any, method: str) -> None:
+def add_simplify_argument(group: Any) -> None:
     group.add_argument(
         "--no-simplify",
         dest="simplify",
         action="store_false",
         default=None,
-        help=f"{method}: send each CNOT network as it is, not simplified classically",
+        help="send the method's own CNOTs, not simplified classically",
     )
 
 
@@ -75,7 +75,7 @@ def _method(args: argparse.Namespace) -> object:
     # A flag that only one method has says which method is meant.
     if name in ("auto", "classical") and given.keys() & {"checkpoint", "sequences"}:
         name = "wiedemann"
-    elif name == "auto" and "simplify" in given:
+    elif name == "auto" and given.keys() - {"shots"} == {"simplify"}:
         name = "adaptive"
     elif name == "auto":
         name = "brickwork" if given.keys() & {"layers", "brick"} else "rotations"

@@ -24,8 +24,7 @@ def add_search_arguments(
     add("--seed", type=int, metavar="S", help="replay a run")
     shots = ", ".join(f"{count} for {name}" for name, count in quantum.items())
     add("--shots", type=int, metavar="N", help=f"shots an execution (default: {shots})")
-    if "variational" in quantum:
-        add_simplify_argument(group, "variational")
+    add_simplify_argument(group)
     add(
         "--circuit",
         metavar="OUT",

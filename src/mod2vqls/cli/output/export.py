@@ -1,4 +1,4 @@
-"""Write a circuit as OpenQASM, QPY or a picture, and an answer's plot."""
+"""Write a circuit as OpenQASM, QPY, Stim's text or a picture, and an answer's plot."""
 
 from __future__ import annotations
 
@@ -16,7 +16,8 @@ if TYPE_CHECKING:
     from mod2vqls.optimum import Optimum
     from mod2vqls.result import Result
 
-_SUFFIXES = (*CIRCUIT_SUFFIXES, *PICTURE_SUFFIXES)
+_SUFFIXES = (*CIRCUIT_SUFFIXES, ".stim", *PICTURE_SUFFIXES)
+_STIM_GATES = {"h": "H", "x": "X", "z": "Z", "cx": "CX", "cz": "CZ", "swap": "SWAP"}
 _MOST_DRAWN = 25_000
 """Qubits times gates. Past it a picture takes minutes and cannot be read."""
 _LONGEST_SIDE = 8000
@@ -47,9 +48,25 @@ def export(circuit: QuantumCircuit, path: str, *, qasm3: bool) -> None:
             from qiskit import qpy
 
             qpy.dump(circuit, stream)
+        elif suffix == ".stim":
+            stream.write(_stim(circuit).encode())
         else:
             stream.write(_qasm(circuit, qasm3=qasm3 or suffix == ".qasm3").encode() + b"\n")
     return None
+
+
+def _stim(circuit: QuantumCircuit) -> str:
+    if others := ", ".join(sorted(circuit.count_ops().keys() - _STIM_GATES.keys())):
+        raise InputError(
+            f"a .stim file is for --product, --linear, --solutions and --matvec, but this circuit "
+            f"has {others}: write it to a .qasm file"
+        )
+    index = {qubit: str(k) for k, qubit in enumerate(circuit.qubits)}
+    lines = [" ".join([_STIM_GATES[s.name], *(index[q] for q in s.qubits)]) for s in circuit.data]
+    # Stim counts the qubits up to the last that a gate names.
+    if index and not any(circuit.qubits[-1] in step.qubits for step in circuit.data):
+        lines.append(f"I {len(index) - 1}")
+    return "".join(f"{line}\n" for line in lines)
 
 
 def _qasm(circuit: QuantumCircuit, *, qasm3: bool) -> str:

@@ -90,6 +90,9 @@ class Variational(QuantumMethod):
     """The most restarts; by default as many as the budget allows."""
     initial: Sequence[float] | Floats | None = None
     """The first angles; by default pi/2, and 0 in the bricks."""
+    simplify: bool = True
+    """Send a noisy or real device a shorter block for Ax, found classically from A alone. False
+    sends the paper's gates, through Qiskit's transpiler alone."""
 
     _exhaustive = False
 
@@ -180,7 +183,7 @@ class Variational(QuantumMethod):
         matrix = run.goal.matrix
         ansatz = make_ansatz(self.ansatz, matrix.cols, self.layers, self.brick)
         check_memory(8 * ansatz.parameters, f"an ansatz on {matrix.cols:,} qubits", "try adaptive")
-        template = Template(matrix, run.goal.b, ansatz, self.cost == "swap")
+        template = Template(matrix, run.goal.b, ansatz, self.cost == "swap", self.simplify)
         if self.initial is None:
             return Trial(template, ansatz.start())
         return Trial(template, as_angles(self.initial, ansatz.parameters, "initial"))

@@ -6,8 +6,8 @@ import numpy as np
 
 from mod2vqls.backends.base import Backend
 from mod2vqls.backends.builtin.simulator import Simulator
-from mod2vqls.circuits.block import check_buildable
 from mod2vqls.circuits.interferometry.record import DECODERS, Equations, Interference, check_degree
+from mod2vqls.circuits.synthesis.route import check_buildable
 from mod2vqls.errors import InputError
 from mod2vqls.gf2.matrix import Matrix
 from mod2vqls.methods.quantum.dqi.degrees import best_degree

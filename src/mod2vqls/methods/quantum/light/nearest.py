@@ -42,13 +42,15 @@ def first_bound(goal: Goal, weights: Floats) -> float:
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Nearest(SearchMethod):
     weights: Floats
+    simplify: bool = True
 
     @property
     def name(self) -> str:
         return "local"
 
     def _template(self) -> Template:
-        return Template(self.goal.matrix, self.goal.b, Rotations(self.goal.matrix.cols), False)
+        ansatz = Rotations(self.goal.matrix.cols)
+        return Template(self.goal.matrix, self.goal.b, ansatz, False, self.simplify)
 
     def _plan(self, run: Run) -> Plan:
         self._check_shots(run)

@@ -9,8 +9,8 @@ from typing import NamedTuple, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from mod2vqls.circuits.routing.chip import Chip
-from mod2vqls.circuits.routing.spread import spread
+from mod2vqls.circuits.synthesis.routing.chip import Chip
+from mod2vqls.circuits.synthesis.routing.spread import spread
 from mod2vqls.support.jit import in_place, inlined
 from mod2vqls.support.types import Bits, Floats, Indices, Words
 

@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mod2vqls.circuits.routing.chip import Chip
-from mod2vqls.circuits.routing.spread import spread
+from mod2vqls.circuits.synthesis.routing.chip import Chip
+from mod2vqls.circuits.synthesis.routing.spread import spread
 from mod2vqls.gf2.draws import draw_below
 from mod2vqls.support.jit import in_place
 from mod2vqls.support.types import Bits, Floats, Indices, Words

@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mod2vqls.circuits.routing.chip import Chip
-from mod2vqls.circuits.routing.potential import Outlook, Records
+from mod2vqls.circuits.synthesis.routing.chip import Chip
+from mod2vqls.circuits.synthesis.routing.potential import Outlook, Records
 from mod2vqls.gf2.draws import STRIDE, mixed
 from mod2vqls.support.jit import in_place, inlined
 from mod2vqls.support.types import Bits, Floats, Indices

@@ -1,16 +1,18 @@
 """Route the block: try several placements with a narrow search, and the best with wider ones."""
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 
-from mod2vqls.circuits.routing.chip import Chip
-from mod2vqls.circuits.routing.line import find_line, gather
-from mod2vqls.circuits.routing.placement import place_bits
-from mod2vqls.circuits.routing.undoing import Attempt, undo
+from mod2vqls.circuits.synthesis.route import Route, block_values
+from mod2vqls.circuits.synthesis.routing.chip import Chip
+from mod2vqls.circuits.synthesis.routing.line import find_line, gather
+from mod2vqls.circuits.synthesis.routing.placement import place_bits
+from mod2vqls.circuits.synthesis.routing.undoing import Attempt, undo
 from mod2vqls.support.types import Bits, Indices
 
-_MOST_WORK = 250_000_000
+MOST_WORK = 250_000_000
 _WORK_A_SQUARED_ONE = 40_000
 """The effort, in steps of `spread`, grows with the square of the number of ones up to the most."""
 _KNEES = 6.0, 12.0, 4.0, 30.0
@@ -22,27 +24,6 @@ _FINALISTS = 3
 _PULL = 0.5
 
 
-class Route(NamedTuple):
-    """Qubits have the device's numbers. All but the inputs start at zero, and idle ones end so."""
-
-    starts: list[int]
-    """Where the ansatz prepares each input."""
-    cnots: list[tuple[int, int]]
-    ends: list[int]
-    """Where each input, and then each output, is measured."""
-
-    def computes(self, A: Bits) -> bool:
-        """Whether x and Ax stand at the ends, whatever x is."""
-        n = A.shape[1]
-        values = {qubit: 1 << j for j, qubit in enumerate(self.starts)}
-        for control, target in self.cnots:
-            values[target] = values.get(target, 0) ^ values.get(control, 0)
-        rows = (sum(1 << j for j in np.flatnonzero(row).tolist()) for row in A)
-        wanted = [*(1 << j for j in range(n)), *rows]
-        distinct = len(set(self.ends)) == len(self.ends)
-        return distinct and [values.get(qubit, 0) for qubit in self.ends] == wanted
-
-
 class _Found(NamedTuple):
     price: float
     route: Route | None
@@ -50,20 +31,28 @@ class _Found(NamedTuple):
     work: int
 
 
-def route(A: Bits, chip: Chip, bricks: float = 0) -> Route | None:
+def route(
+    A: Bits,
+    chip: Chip,
+    bricks: float = 0,
+    rng: np.random.Generator | None = None,
+    work: int = MOST_WORK,
+    tick: Callable[[float], None] = lambda _: None,
+) -> Route | None:
     """The cheapest route found, or None. It depends on the arguments alone.
 
     `bricks` is how many gates the ansatz has between each input and the next. If it has any, the
-    inputs start on a path.
+    inputs start on a path. `tick` hears the share of the work that is done.
     """
     if sum(A.shape) > len(chip.names):
         return None
-    rng, pull = np.random.default_rng(0), _PULL if bricks else 0.0
-    budget = min(_MOST_WORK, _WORK_A_SQUARED_ONE * int(A.sum()) ** 2)
+    rng, pull = rng or np.random.default_rng(0), _PULL if bricks else 0.0
+    budget = min(work, _WORK_A_SQUARED_ONE * int(A.sum()) ** 2)
     placing, spent, found = budget // 30, 0, list[_Found]()
     # One attempt is always made, so a block that would overrun the budget gets the narrowest.
     narrow = max(1, min(_NARROW, _NARROW * _MANY_ONES // (1 + int(A.sum()))))
     while not found or (spent < budget // 2 and len(found) < _MOST_ATTEMPTS):
+        tick(spent / (budget + 1))
         place = place_bits(A, chip, pull, placing, rng)
         attempt = Attempt(place, _KNEES[len(found) % len(_KNEES)], pull)
         found.append(_search(A, chip, attempt, bricks, narrow, rng))
@@ -74,7 +63,7 @@ def route(A: Bits, chip: Chip, bricks: float = 0) -> Route | None:
         if width > narrow:
             found.append(_search(A, chip, finalist.attempt, bricks, width, rng))
     best = min(found, key=lambda one: one.price).route
-    if best is not None and not best.computes(A):
+    if best is not None and best.values() != block_values(A):
         raise RuntimeError("the routed block does not compute Ax; please report this")
     return best
 
@@ -83,7 +72,7 @@ def _search(
     A: Bits, chip: Chip, attempt: Attempt, bricks: float, width: int, rng: np.random.Generator
 ) -> _Found:
     if (undoing := undo(A, chip, attempt, width, rng)) is None:
-        return _Found(np.inf, None, attempt, _MOST_WORK // _MOST_ATTEMPTS)
+        return _Found(np.inf, None, attempt, MOST_WORK // _MOST_ATTEMPTS)
     cnots, starts, price = undoing.cnots, undoing.homes, chip.reading[attempt.place].sum()
     if bricks:
         if (line := find_line(chip, starts, bricks)) is None:

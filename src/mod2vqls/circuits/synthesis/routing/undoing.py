@@ -10,9 +10,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mod2vqls.circuits.routing.beam import LEVELS, Beam, make_states, offer_moves, start_beam
-from mod2vqls.circuits.routing.chip import Chip
-from mod2vqls.circuits.routing.potential import (
+from mod2vqls.circuits.synthesis.routing.beam import (
+    LEVELS,
+    Beam,
+    make_states,
+    offer_moves,
+    start_beam,
+)
+from mod2vqls.circuits.synthesis.routing.chip import Chip
+from mod2vqls.circuits.synthesis.routing.potential import (
     Gauge,
     Outlook,
     Records,

@@ -6,7 +6,7 @@ import numpy as np
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import dijkstra
 
-from mod2vqls.circuits.routing.chip import Chip
+from mod2vqls.circuits.synthesis.routing.chip import Chip
 from mod2vqls.support.types import Indices
 
 _PATHS = 300

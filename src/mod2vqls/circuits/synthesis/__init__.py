@@ -1,0 +1,1 @@
+"""Short circuits of CNOTs for a bit matrix. `search` is the way in."""

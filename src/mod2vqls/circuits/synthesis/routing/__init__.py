@@ -1,0 +1,1 @@
+"""The searches for a chip whose qubits are not all coupled."""
