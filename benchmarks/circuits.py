@@ -60,7 +60,9 @@ def in_place(rng):
         ("by the plug-in", by_plugin, {16: 62, 32: 240}),
     ]:
         for n, most in targets.items():
-            gates, seconds = mean(function, [invertible(rng, n) for _ in range(max(3, 200 // n))])
+            gates, seconds = mean(
+                function, [invertible(rng, n) for _ in range(max(3, 8000 // n**2))]
+            )
             limit = 1 if n <= 16 else 5
             line, met = f"{gates:.1f} CNOTs in {seconds:.2f} s", gates <= most and seconds <= limit
             report(f"linear, {name}, n = {n}", line, f"{most} in {limit} s", met)

@@ -214,7 +214,10 @@ def test_a_run_says_what_it_sent(backend):
 
 def test_a_journal_of_the_paper_s_gates_replays(tmp_path):
     on = {"backend": "noisy:0.01", "seed": 0, "max_executions": 6, "journal": tmp_path / "j"}
-    runs = [mv.solve(["1111"] * 3, "111", mv.Variational(simplify=s), **on) for s in (False, True)]
+    runs = [
+        mv.solve(["1111"] * 3, "111", method=mv.Variational(simplify=s), **on)
+        for s in (False, True)
+    ]
     assert [e.cost for e in runs[0].history] == [e.cost for e in runs[1].history]
     assert runs[0].two_qubit_gates == runs[1].two_qubit_gates
 

@@ -30,8 +30,9 @@ _POWERS = 0.0, -0.6, 0.2, -0.3
 _LAYER_POWERS = 1.0, 0.0, 1.5, 0.5, 2.0
 """The beam's prices, in turn. Concave ones finish light lines first, which spares gates; convex
 ones even the lines out, which spares layers. Which is best varies with the matrix."""
-_STATE_SEARCHES = 4
-"""A code's state gets so many times the searches and work: its results scatter most."""
+_CHEAP = 24
+"""A search of under this fraction of the work is run with every price. So is a state's, whose
+results scatter most."""
 _WIRE_WORK = 10_000
 """For each cube of the size. With more, a block of 64 gained under a gate in a hundred."""
 _LIGHT_FORMS = 64
@@ -178,5 +179,7 @@ def _run_beams(contest: Contest, goal: int, X: Bits, finish: Callable[[Route], R
             run(Style(width, power, layered=True), 3 * gates)
     elif scout is not None or max(X.shape) <= _CORNER:
         width = min(widest, work // (tries * each * len(contest.best.cnots)))
-        for k in range(tries * (_STATE_SEARCHES if goal == STATE else 1) * (width > _SCOUT_WIDTH)):
+        cheap = _CHEAP * width * each * gates < work
+        searches = tries * (len(_POWERS) if goal == STATE or cheap else 1)
+        for k in range(searches if width > _SCOUT_WIDTH else 0):
             run(Style(width, _POWERS[k % len(_POWERS)]), len(contest.best.cnots))
