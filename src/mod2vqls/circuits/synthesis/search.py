@@ -84,7 +84,7 @@ def find_square(
     if chip is not None:
         fitting.search_square(contest, M, chip, relabel=relabel, pinned=pinned)
         return
-    finish = _unchanged if relabel else partial(unpermuted, rng=contest.rng)
+    finish = _unchanged if relabel else unpermuted
     contest.offer(finish(plain.sparse_elimination(M)))
     if n**4 * word_count(n) // 8 > _OVERDRAFT * contest.allowance.work:
         contest.offer(plain.patel_markov_hayes(M))
