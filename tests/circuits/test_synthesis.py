@@ -132,6 +132,14 @@ def test_a_code_s_state_past_one_word():
         assert {simulator.peek_observable_expectation(pauli) for pauli in paulis} == {1}
 
 
+def test_a_whole_code_gives_its_logical_states():
+    strings = ["XXXX", "ZZII", "IIZZ"]
+    for code in strings, mv.stabilizer_code(strings):
+        zero, plus = (Statevector(solutions(code, generator=g)) for g in (True, False))
+        assert zero.probabilities_dict(decimals=9) == {"0000": 0.5, "1111": 0.5}
+        assert plus.probabilities_dict(decimals=9).keys() == {"0000", "0011", "1100", "1111"}
+
+
 def test_every_matrix_on_three_qubits_gets_its_optimum():
     fewest, frontier = {(1, 2, 4): 0}, [(1, 2, 4)]
     for rows in frontier:
@@ -211,6 +219,8 @@ def with_a_hadamard():
         (linear, with_a_hadamard(), {}, "but it has h"),
         (solutions, ["11", "01", "11"], {"b": "100"}, "equations 1, 3 .* gives 0 = 1"),
         (solutions, STEANE, {"b": "100", "generator": True}, "no right-hand side"),
+        (solutions, ["XZZXI", "IXZZX"], {}, "a CSS code is needed"),
+        (solutions, ["XI", "ZI"], {}, "do not commute"),
         (product, STEANE, {"backend": "fake:manila"}, "needs 10 qubits, but fake:manila has 5"),
         (product, ["11"], {"backend": CouplingMap([(0, 1), (2, 3)])}, "in pieces.* has 2"),
         (product, ["11"], {"backend": [(0, 1)]}, "CouplingMap"),

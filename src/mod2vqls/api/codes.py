@@ -2,9 +2,13 @@
 
 from __future__ import annotations
 
+import numpy as np
+
 from mod2vqls.api.problems import system_or_same
 from mod2vqls.errors import InputError
+from mod2vqls.gf2.bits import block_of, unpack
 from mod2vqls.inputs.coerce import as_matrix
+from mod2vqls.inputs.matrices import matrix_of
 from mod2vqls.inputs.qec.paulis import check_spelling, without_bar
 from mod2vqls.inputs.qec.qubits import PAULI_KINDS, Table, joined, operators_of
 from mod2vqls.methods.classical.stabilizers import (
@@ -12,6 +16,7 @@ from mod2vqls.methods.classical.stabilizers import (
     code_from,
     css_code_from,
 )
+from mod2vqls.support.types import Bits
 from mod2vqls.system import System
 
 
@@ -75,6 +80,17 @@ def code_of(H: object, dual: object, *, gauges: bool = False) -> System:
     if one.shape == two.shape and not (one != two).sum():
         return code_from(one, "H", gauges=gauges)
     return code_from(joined([one, two], axis=0), "H with dual below it", gauges=gauges)
+
+
+def css_sides(code: object) -> tuple[Bits, Bits]:
+    """Hx and Hz of a `System` of Pauli operators."""
+    operators = matrix_of(_operators(code, "A"))
+    x, z = np.hsplit(unpack(operators.packed(), operators.cols), 2)
+    for row in np.flatnonzero(x.any(axis=1) & z.any(axis=1))[:1]:
+        raise InputError(f"stabiliser {row + 1} has both X and Z parts, but a CSS code is needed")
+    if matrix_of(x).times(block_of(z)).any():
+        raise InputError("the X and Z operators do not commute, so no state has them all")
+    return x, z
 
 
 def logical_operators(observables: object, code: System) -> Table:

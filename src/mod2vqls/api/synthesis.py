@@ -9,6 +9,8 @@ from typing import TYPE_CHECKING, cast
 import numpy as np
 
 from mod2vqls.api.algebra import matmul, rank, rref
+from mod2vqls.api.codes import css_sides, holds_operators
+from mod2vqls.api.problems import system_or_same
 from mod2vqls.api.solving import solve
 from mod2vqls.circuits import matvec
 from mod2vqls.circuits.block import append_cnots, blank_circuit
@@ -21,13 +23,13 @@ from mod2vqls.errors import InputError, SolverWarning
 from mod2vqls.gf2.bits import unpack
 from mod2vqls.gf2.matrix import Matrix
 from mod2vqls.inputs.arguments import as_seed, check_choice, check_progress
-from mod2vqls.inputs.coerce import CheckedSystem
 from mod2vqls.inputs.foreign import is_instance
 from mod2vqls.inputs.matrices import matrix_of, system_of
 from mod2vqls.support.caller import warn
 from mod2vqls.support.machine import check_memory
 from mod2vqls.support.progress import Reporter, unreported
 from mod2vqls.support.types import Bits, Indices, Seed
+from mod2vqls.system import System
 
 if TYPE_CHECKING:
     from qiskit import QuantumCircuit
@@ -113,6 +115,7 @@ def solutions(
     """|0> to the uniform sum of all x with Ax = b, in H, X and few CNOTs. b is 0 by default.
 
     With `generator` it is the sum of the span of A's rows: for a CSS code's Hx, its logical zero.
+    A whole CSS code gives its logical plus, or with `generator` its logical zero.
     The state is found classically, by elimination, so the circuit solves nothing. The options are
     those of `product`.
 
@@ -122,7 +125,16 @@ def solutions(
     job = _Job(minimize, effort, seed, progress)
     if generator and b is not None:
         raise InputError("generator=True gives the span of the rows, which has no right-hand side")
-    if generator or (b is None and not (isinstance(A, CheckedSystem) and A.b is not None)):
+    if holds_operators(A := system_or_same(A, "A")):
+        if b is not None:
+            raise InputError("A is a quantum code, whose state takes no right-hand side")
+        A, state = (css_sides(A)[0], "zero") if generator else (css_sides(A)[1], "plus")
+        job.notes.append(
+            f"A is a CSS code: this is its logical {state}, with every sign taken as +"
+        )
+    elif isinstance(A, System) and A.kind == "generator" and not generator:
+        job.notes.append("the file calls A a generator, but its rows are taken as equations")
+    if generator or (b is None and not (isinstance(A, System) and A.b is not None)):
         b = np.zeros((A := matrix_of(A)).rows, np.uint8)
     matrix, rhs = system_of(A, b)
     size, chip = _device(backend, matrix.cols)

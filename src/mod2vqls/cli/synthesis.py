@@ -50,9 +50,11 @@ def block_circuit(
 ) -> tuple[QuantumCircuit, str, list[str]]:
     """The circuit, its title, and what else there is to say of it."""
     from mod2vqls import circuits
+    from mod2vqls.api.codes import holds_operators
     from mod2vqls.api.synthesis import INTERRUPTED, matvec_on
 
     title = "the sum of the rows' span" if args.generator else _TITLES[kind]
+    title = "the code's state" if kind == "solutions" and holds_operators(system) else title
     title += f" on {args.backend}" * (args.backend is not None)
     if kind == "matvec":
         circuit = matvec_on(system, args.backend)

@@ -36,6 +36,9 @@ results scatter most."""
 _WIRE_WORK = 10_000
 """For each cube of the size. With more, a block of 64 gained under a gate in a hundred."""
 _LIGHT_FORMS = 64
+"""The standard forms among which a light one is sought. Pivots take most to nearly the same."""
+_DENSE = 16
+"""Patel, Markov and Hayes fill a matrix in, and then never take under this fraction of n^2."""
 
 
 def find_block(contest: Contest, matrix: Matrix, chip: Chip | None = None) -> None:
@@ -87,7 +90,8 @@ def find_square(
     finish = _unchanged if relabel else unpermuted
     contest.offer(finish(plain.sparse_elimination(M)))
     if n**4 * word_count(n) // 8 > _OVERDRAFT * contest.allowance.work:
-        contest.offer(plain.patel_markov_hayes(M))
+        if len(contest.best.cnots) > n * n // _DENSE:
+            contest.offer(plain.patel_markov_hayes(M))
     elif n > _CORNER:
         corner, tick = partial(_corner, contest), contest.stage("adding qubits")
         work = min(contest.allowance.work, _WIRE_WORK * contest.allowance.tries * n**3)
