@@ -3,7 +3,7 @@ INSTALL = -m pip install --quiet --disable-pip-version-check --no-compile
 # Python then compiles only the modules that are used, and keeps them for the tests' many processes.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: demo test test-oldest fuzz bench pictures
+.PHONY: demo test lint pytest test-oldest fuzz bench pictures
 
 # Each target runs the package as installed from its wheel, in an environment of its own. uv is
 # minutes faster than pip, but does not read its settings, so pip takes over if uv fails.
@@ -29,12 +29,18 @@ WANTED = ".$(if $(filter demo,$*),,[$*])"
 demo: .venv-demo/current
 	.venv-demo/bin/mod2vqls solve examples/eight.txt --seed 1
 
+# Many tests wait on a clock, a socket or a child, so a third worker and the static checks fill the gaps.
 test: .venv-test/current
+	$(MAKE) --no-print-directory --jobs 2 lint pytest
+
+lint: .venv-test/current
 	.venv-test/bin/ruff check .
 	.venv-test/bin/ruff format --check .
 	.venv-test/bin/mypy
 	.venv-test/bin/lint-imports
-	.venv-test/bin/pytest --quiet --numprocesses 2 --dist loadfile
+
+pytest: .venv-test/current
+	.venv-test/bin/pytest --quiet --numprocesses 3 --dist loadfile --durations 40
 
 # The same tests, with each dependency at the lowest version that pyproject.toml allows.
 test-oldest: .venv-oldest/current

@@ -133,8 +133,9 @@ class Variational(QuantumMethod):
             raise InputError(f"alpha must be a share above 0 and at most 1, not {self.alpha!r}")
         if self.alpha != _ALPHA and self.cost != "cvar":
             raise InputError("alpha is an option of the cost cvar only")
-        if self.postselect not in (True, False):
-            raise InputError(f"postselect must be True or False, not {self.postselect!r}")
+        for name in "postselect", "simplify":
+            if getattr(self, name) not in (True, False):
+                raise InputError(f"{name} must be True or False, not {getattr(self, name)!r}")
         if self.postselect and self.cost == "swap":
             raise InputError("the swap test leaves no Ax to measure, so it cannot be post-selected")
         if (target := self.target) is not None and not (
