@@ -26,7 +26,9 @@ LADDERS = {
 TUNED = {
     "adaptive": mv.Adaptive(shots=32),
     "unsimplified": mv.Adaptive(shots=32, simplify=False),
-    "brickwork": mv.Variational(ansatz="brickwork", stop="first"),
+    "rotations": mv.Variational(simplify=False),
+    "local": mv.Variational(cost="local", simplify=False),
+    "brickwork": mv.Variational(ansatz="brickwork", stop="first", simplify=False),
 }
 
 

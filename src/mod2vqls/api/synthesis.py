@@ -26,6 +26,7 @@ from mod2vqls.inputs.arguments import as_seed, check_choice, check_progress
 from mod2vqls.inputs.foreign import is_instance
 from mod2vqls.inputs.matrices import matrix_of, system_of
 from mod2vqls.support.caller import warn
+from mod2vqls.support.interrupts import plain_interrupts
 from mod2vqls.support.machine import check_memory
 from mod2vqls.support.progress import Reporter, unreported
 from mod2vqls.support.types import Bits, Indices, Seed
@@ -192,10 +193,8 @@ def for_transpiler(
     with suppress(InputError):
         chip = _device(device, len(M))[1]
     find_square(contest, M, chip, relabel=False, given=given, pinned=qubits is not None)
-    index, circuit = (
-        {q: k for k, q in enumerate(contest.best.starts)},
-        blank_circuit({"q": len(M)}, {}),
-    )
+    index = {qubit: k for k, qubit in enumerate(contest.best.starts)}
+    circuit = blank_circuit({"q": len(M)}, {})
     append_cnots(circuit, [(index[c], index[t]) for c, t in contest.best.cnots])
     return circuit
 
@@ -212,16 +211,16 @@ class _Job:
 
     def run(self, search: Callable[[], None]) -> None:
         try:
-            search()
+            with plain_interrupts():
+                search()
         except KeyboardInterrupt:
             if not self.contest.is_open:
                 raise
             self.notes.append(INTERRUPTED)
             warn(INTERRUPTED, SolverWarning)
         else:
-            self.notes += [_UNSEARCHED] * (
-                not self.contest.searched and bool(self.contest.best.cnots)
-            )
+            if self.contest.best.cnots and not self.contest.searched:
+                self.notes.append(_UNSEARCHED)
 
     def circuit(
         self,

@@ -28,9 +28,9 @@ from mod2vqls.support.types import Bits, Indices
 _SPARE_OFFERS = 6
 """So many offers are kept for each place in the beam, as most lead to a state twice."""
 _PATIENCE = 12
-"""Levels without a new low after which the beam is lost. Winning runs pause for a few at most."""
+"""Levels without a new low after which the beam is lost: enough to climb over a few swaps."""
 _MOST_STARTS = 300
-"""More standard forms than this did not shorten a code's state."""
+"""The standard forms that a state's beam starts from. Its pivots reach others on the way."""
 _SHIFTS = {SQUARE: (0, 0), BLOCK: (2, 0), STATE: (1, 1), EXACT: (0.5, 0.5)}
 """What is added to a row's and a column's weight: a line that must vanish needs a finite price."""
 

@@ -16,6 +16,7 @@ from mod2vqls.circuits.synthesis.tidy import unpermuted
 from mod2vqls.circuits.synthesis.wires import block_by_wires, square_by_wires
 from mod2vqls.gf2.bits import unpack, word_count
 from mod2vqls.gf2.matrix import Dense, Matrix
+from mod2vqls.support.machine import check_memory
 from mod2vqls.support.types import Bits
 
 _OVERDRAFT = 10
@@ -34,11 +35,11 @@ _CHEAP = 24
 """A search of under this fraction of the work is run with every price. So is a state's, whose
 results scatter most."""
 _WIRE_WORK = 10_000
-"""For each cube of the size. With more, a block of 64 gained under a gate in a hundred."""
+"""For each cube of the size, so that a small matrix takes little time. Gains are logarithmic."""
 _LIGHT_FORMS = 64
-"""The standard forms among which a light one is sought. Pivots take most to nearly the same."""
+"""The standard forms among which a light one is sought. Each is pivoted lighter, so few do."""
 _DENSE = 16
-"""Patel, Markov and Hayes fill a matrix in, and then never take under this fraction of n^2."""
+"""Patel, Markov and Hayes fill a matrix in, so they are not tried on under n^2 / this gates."""
 
 
 def find_block(contest: Contest, matrix: Matrix, chip: Chip | None = None) -> None:
@@ -50,6 +51,7 @@ def find_block(contest: Contest, matrix: Matrix, chip: Chip | None = None) -> No
         fitting.search_block(contest, A, chip)
         return
     check_buildable(matrix.nonzeros)
+    check_memory((m + n) * n / 8, f"checking a circuit on {m + n:,} qubits", "use circuits.matvec")
     ones = matrix.sparse()
     rows = np.split(ones.indices, ones.indptr[1:-1]) if m else []
 

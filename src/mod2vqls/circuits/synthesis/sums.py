@@ -14,7 +14,7 @@ from mod2vqls.support.types import Indices, Words
 
 _ONE = np.uint64(1)
 _MOST_ROUNDS = 64
-"""More information sets than this gained under a gate in a hundred."""
+"""Of information sets. Only a small problem reaches it, and there each costs a call from Python."""
 
 
 class _Room(NamedTuple):

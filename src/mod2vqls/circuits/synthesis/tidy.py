@@ -46,10 +46,8 @@ def _packed(cnots: Cnots) -> Cnots:
         layers.append(layer := first + (~full & (full + 1)).bit_length() - 1)
         taken[control] |= 1 << layer
         taken[target] |= 1 << layer
-        read[control], written[target] = (
-            max(read[control], layer + 1),
-            max(written[target], layer + 1),
-        )
+        read[control] = max(read[control], layer + 1)
+        written[target] = max(written[target], layer + 1)
     return [cnots[k] for k in sorted(range(len(cnots)), key=layers.__getitem__)]
 
 

@@ -21,6 +21,7 @@ MOST_QUBITS = 20
 _PATIENCE = 8
 """Levels without a new low, after which the beam is lost."""
 _SPARE_OFFERS = 8
+"""So many offers are kept for each place in the beam, as most lead to a state twice."""
 
 
 class _Prices(NamedTuple):
