@@ -1,3 +1,4 @@
+import gc
 import os
 import signal
 import sys
@@ -8,6 +9,11 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 os.environ.setdefault("MPLBACKEND", "Agg")
+
+# The workers share the cores. BLAS's spare thread would only spin, and collecting garbage at
+# Python's pace would walk Qiskit's and Numba's objects again and again.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+gc.set_threshold(50_000, 20, 100)
 
 # A shell starts its background jobs deaf to Ctrl-C, which some tests press.
 signal.signal(signal.SIGINT, signal.default_int_handler)
@@ -21,6 +27,7 @@ GUARD = str(Path(__file__).parent / "helpers" / "guard")
 sys.path.append(GUARD)
 os.environ["PYTHONPATH"] = os.pathsep.join(filter(None, [os.environ.get("PYTHONPATH"), GUARD]))
 import_module("loopback_guard").install()
+import_module("one_compiler").install()
 
 settings.register_profile(
     "seeded",

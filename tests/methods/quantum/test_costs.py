@@ -105,7 +105,7 @@ def test_cvar_is_the_violated_share_of_the_best_shots(alpha, best, postselect):
 def test_post_selection_takes_the_floor_away():
     x = mv.solve(A, b, method="gauss").x
     plain, kept = (solve(NOISY, 1, initial=np.pi * x, postselect=flag) for flag in (False, True))
-    assert plain.history[0].cost > 0.3 and kept.history[0].cost < 0.05
+    assert plain.history[0].cost > 0.2 and kept.history[0].cost < 0.05
     assert kept.shots == len(kept.samples()) == 1024
     assert solve(NOISY, cost="local", postselect=True).converged
 

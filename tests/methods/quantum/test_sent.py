@@ -132,5 +132,5 @@ def test_the_command_exports_what_is_sent(cli, tmp_path, form, which, job):
 def test_no_simplify_names_its_method(cli, tmp_path):
     (tmp_path / "A.txt").write_text("a + b = 1\nb = 0\n")
     assert "method: adaptive" in cli("solve", tmp_path / "A.txt", "--no-simplify")[1]
-    code, _, errors = cli("solve", tmp_path / "A.txt", "--no-simplify", "--method", "local")
+    code, _, errors = cli("solve", tmp_path / "A.txt", "--no-simplify", "--method", "gauss")
     assert code == 2 and "--no-simplify does not apply" in errors
