@@ -3,7 +3,7 @@ INSTALL = -m pip install --quiet --disable-pip-version-check --no-compile
 # Python then compiles only the modules that are used, and keeps them for the tests' many processes.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: demo test lint pytest test-oldest fuzz bench pictures
+.PHONY: demo test lint bytecode test-oldest fuzz bench pictures
 
 # Each target runs the package as installed from its wheel, in an environment of its own. uv is
 # minutes faster than pip, but does not read its settings, so pip takes over if uv fails.
@@ -29,9 +29,10 @@ WANTED = ".$(if $(filter demo,$*),,[$*])"
 demo: .venv-demo/current
 	.venv-demo/bin/mod2vqls solve examples/eight.txt --seed 1
 
-# Many tests wait on a clock, a socket or a child, so a third worker and the static checks fill the gaps.
+# Many tests wait on a clock, a socket or a child, so a third worker fills the gaps.
 test: .venv-test/current
-	$(MAKE) --no-print-directory --jobs 2 lint pytest
+	$(MAKE) --no-print-directory --jobs 2 lint bytecode
+	.venv-test/bin/pytest --quiet --numprocesses 3 --dist loadfile
 
 lint: .venv-test/current
 	.venv-test/bin/ruff check .
@@ -39,8 +40,9 @@ lint: .venv-test/current
 	.venv-test/bin/mypy
 	.venv-test/bin/lint-imports
 
-pytest: .venv-test/current
-	.venv-test/bin/pytest --quiet --numprocesses 3 --dist loadfile --durations 40
+# Otherwise each worker would compile the same modules at once. The run itself reports any error.
+bytecode: .venv-test/current
+	-.venv-test/bin/pytest --collect-only -qqq > /dev/null
 
 # The same tests, with each dependency at the lowest version that pyproject.toml allows.
 test-oldest: .venv-oldest/current

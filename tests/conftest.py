@@ -11,7 +11,7 @@ from hypothesis import HealthCheck, settings
 os.environ.setdefault("MPLBACKEND", "Agg")
 
 # The workers share the cores. BLAS's spare thread would only spin, and collecting garbage at
-# Python's pace would walk Qiskit's and Numba's objects again and again.
+# Python's pace would walk Qiskit's and Numba's objects again and again, in child processes too.
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 gc.set_threshold(50_000, 20, 100)
 

@@ -115,3 +115,12 @@ def test_a_dry_run_sends_no_job(ionq, cli, tmp_path, method):
     assert plan["max_executions"] <= 100
     assert plan["max_shots"] <= 100_000
     assert method == "adaptive" or (plan["qubits"], plan["two_qubit_gates"]) == (6, 5)
+
+
+@pytest.mark.usefixtures("ionq")
+@pytest.mark.parametrize(("simplify", "gates"), [(True, 5), (False, 9)])
+def test_trapped_ions_get_the_short_block(simplify, gates):
+    method = mv.Variational(simplify=simplify)
+    result = mv.solve(["111"] * 3, "111", method=method, backend="ionq:simulator", max_executions=1)
+    assert result.solved and result.two_qubit_gates == gates
+    assert result.samples().valid.all()

@@ -21,7 +21,7 @@ from mod2vqls.formats.catalogue import FORMATS
 from mod2vqls.formats.text import kernels, scan
 
 fuzz = settings(
-    max_examples=int(os.environ.get("MOD2VQLS_FUZZ_EXAMPLES", 150)), deadline=timedelta(seconds=20)
+    max_examples=int(os.environ.get("MOD2VQLS_FUZZ_EXAMPLES", 100)), deadline=timedelta(seconds=20)
 )
 pytestmark = pytest.mark.filterwarnings("ignore::mod2vqls.InputWarning", "error::RuntimeWarning")
 

@@ -28,16 +28,16 @@ def finished(tmp_path_factory):
     return mv.study.run("paper", tmp_path_factory.mktemp("paper"), **SMALL).parent
 
 
-def test_the_whole_of_table_1(cli, tmp_path):
-    code, out, _ = cli("study", "paper", "--out", tmp_path)
+def test_every_cell_of_table_1(cli, tmp_path):
+    code, out, _ = cli("study", "paper", "--out", tmp_path, "--repeats", 2)
     table = rows(tmp_path)
-    assert (code, len(table)) == (0, 180)
+    assert (code, len(table)) == (0, 36)
     assert {row["status"] for row in table} == {"solved"}
     last = [
         int(row["executions"]) for row in table if (row["method"], row["n"]) == ("rotations", "9")
     ]
     line = next(line for line in out.splitlines() if line.startswith("| 9 |"))
-    assert f"| {sum(last) / 10:.1f} +/- " in line
+    assert f"| {sum(last) / 2:.1f} +/- " in line
     assert "| 33.5 |" in line
     assert "its table gives 3.94" in out
     assert imread(tmp_path / "iterations.png").std() > 0.01

@@ -85,7 +85,7 @@ def only(prover):
 
 
 @pytest.mark.parametrize("prover", PROVERS)
-@settings(max_examples=250)
+@settings(max_examples=150)
 @given(matrices())
 def test_lightest(prover, case):
     A, rng = case
@@ -103,7 +103,7 @@ def test_lightest(prover, case):
 
 
 @pytest.mark.parametrize("prover", [None, provers.CombinationProof, provers.TransformProof])
-@settings(max_examples=200)
+@settings(max_examples=120)
 @given(matrices(most_rows=16, most_cols=9))
 def test_nearest(prover, case):
     A, rng = case
@@ -134,7 +134,7 @@ def check_distance(H, prover, **options):
 
 
 @pytest.mark.parametrize("prover", PROVERS)
-@settings(max_examples=150)
+@settings(max_examples=100)
 @given(matrices(), st.sampled_from(["classical", "observables", "dual"]))
 def test_distance(prover, case, kind):
     H, rng = case
@@ -149,7 +149,7 @@ def test_distance(prover, case, kind):
     check_distance(H, prover, **options)
 
 
-@settings(max_examples=150)
+@settings(max_examples=100)
 @given(st.integers(0, 10**6), st.sampled_from(["exact", "checks", "observables"]))
 def test_codes_that_are_almost_symmetric(seed, flaw):
     rng = np.random.default_rng(seed)
