@@ -202,3 +202,11 @@ def test_compiled_scanner_agrees_with_interpreted(monkeypatch, content, base):
         found = scan.scan(content, comments=b"%#p", opening_comments=b"c", marks=b"x", base=base)
         outcomes.append((found.values.tolist(), found.ends.tolist(), str(found.stop)))
     assert outcomes[0] == outcomes[1]
+
+
+@pytest.mark.parametrize("format", ["integers", "dense"])
+@pytest.mark.parametrize("content", [b"#5\n3:\n", b"1\n3:\n"])
+def test_a_label_without_a_row(load, format, content):
+    with pytest.raises(mv.InputError) as caught:
+        load(content, format=format)
+    assert caught.value.line == 2

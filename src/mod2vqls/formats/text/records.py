@@ -62,6 +62,9 @@ def records(data: bytes, options: Options, entry: re.Pattern[str] = NUMBER) -> R
     filled = [pair for pair in enumerate(text.split("\n"), 1) if pair[1].strip(' \t,;"')]
     if ":" in text and filled and re.match(_LABEL, filled[-1][1]):
         filled = [(number, re.sub(f"^{_LABEL}", "", line)) for number, line in filled]
+        for number, line in filled:
+            if not line:
+                raise InputError("a label has no row after it", line=number)
     indexed = options.header is not False and options.labels is not False and _is_indexed(filled)
     labelled = indexed or bool(options.labels)
     titles = list(takewhile(lambda pair: _is_title(pair[1], entry, labelled), filled))
