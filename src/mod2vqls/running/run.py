@@ -222,13 +222,14 @@ class Run:
         return None if self._latest is None else self.backend.as_sent(self._latest)
 
     def _note_shorter(self, circuit: Circuit, readout: Readout) -> None:
-        if isinstance(circuit, Trial) and circuit.template.simplify:
-            sent, paper = readout.two_qubit_gates, circuit.two_qubit_gates
+        if not (isinstance(circuit, Trial) and circuit.template.simplify):
+            return
+        if (sent := readout.two_qubit_gates) < (paper := circuit.two_qubit_gates):
             note = (
                 f"the circuit was shortened classically, from A alone: {sent:,} two-qubit gates "
                 f"were sent, where the paper's has {paper:,}"
             )
-            if sent < paper and note not in self.notes:
+            if note not in self.notes:
                 self.notes.append(note)
 
     def _likeliest(self) -> Bits | None:

@@ -48,7 +48,7 @@ def couplings_of(backend: object, needed: int) -> Couplings:
 
 
 def _wiring(backend: object) -> Wiring | None:
-    if backend is None or (isinstance(backend, str) and backend == "builtin"):
+    if isinstance(backend, str) and backend == "builtin":
         return None
     if isinstance(backend, Target):
         return Wiring(backend)

@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from mod2vqls.gf2.bits import ONE
 from mod2vqls.gf2.draws import STRIDE, draw_below, mixed
 from mod2vqls.gf2.simd import popcount, trailing_zeros
 from mod2vqls.support.jit import in_place, inlined
@@ -22,7 +23,6 @@ SQUARE, BLOCK, STATE, EXACT = range(4)
 identity. The parts of EXACT are held with their diagonals flipped."""
 ROWS, COLUMNS, CLEAR, WAIT = range(4)
 """The kinds of move. WAIT does nothing, and lets a state sit out the rest of a layer."""
-_ONE = np.uint64(1)
 _REAL_GAIN = 1e-3
 """A change of cost below this is rounding."""
 
@@ -134,12 +134,12 @@ def _weigh_additions(lines: Words, part: int, rules: Rules, offers: Offers) -> N
         down = cross_price[max(weight - 1, 0)] - cross_price[weight]
         held, shift = own[c >> 6], np.uint64(c & 63)
         for j in range(count):
-            steps[j] = down if held[j] >> shift & _ONE else up
+            steps[j] = down if held[j] >> shift & ONE else up
         for w in range(len(across)):
             rest = _true_word(across, w, c, exact)
             while rest:
                 row = out[64 * w + trailing_zeros(rest)]
-                rest &= rest - _ONE
+                rest &= rest - ONE
                 for j in range(count):
                     row[j] += steps[j]
 
@@ -237,7 +237,7 @@ def _settle(states: States, s: int, rules: Rules) -> np.uint64:
             while rest and rules.goal != EXACT:
                 j = 64 * w + trailing_zeros(rest)
                 mark += mixed(STRIDE * np.uint64(_weight(lines[1], j)))
-                rest &= rest - _ONE
+                rest &= rest - ONE
         key += mixed(mark)
         ones += _weight(lines[0], i)
     states.costs[s], states.ones[s] = cost, ones
@@ -253,7 +253,7 @@ def _pivot_if_it_gains(lines: Words, labels: Indices, rules: Rules) -> bool:
             rest = lines[0, w, i]
             while rest:
                 j = 64 * w + trailing_zeros(rest)
-                rest &= rest - _ONE
+                rest &= rest - ONE
                 change = _weigh_pivot(lines[0], lines[1], i, j, rules.prices[0])
                 change += _weigh_pivot(lines[1], lines[0], j, i, rules.prices[1])
                 if change < least:
@@ -270,7 +270,7 @@ def _weigh_pivot(own: Words, across: Words, i: int, j: int, price: Scores) -> fl
         rest = across[w, j]
         while rest:
             r, weight = 64 * w + trailing_zeros(rest), 1
-            rest &= rest - _ONE
+            rest &= rest - ONE
             for v in range(len(own)):
                 weight += popcount(own[v, r] ^ own[v, i])
             change += price[weight] - price[_weight(own, r)] if r != i else 0.0
@@ -294,7 +294,7 @@ def _add(own: Words, across: Words, i: int, j: int, exact: bool) -> None:
         own[w, j] ^= rest
         while rest:
             _flip(across, 64 * w + trailing_zeros(rest), j)
-            rest &= rest - _ONE
+            rest &= rest - ONE
 
 
 @inlined
@@ -312,9 +312,9 @@ def _weight(lines: Words, i: int) -> int:
 
 @inlined
 def _has(lines: Words, i: int, j: int) -> bool:
-    return bool(lines[j >> 6, i] >> np.uint64(j & 63) & _ONE)
+    return bool(lines[j >> 6, i] >> np.uint64(j & 63) & ONE)
 
 
 @inlined
 def _flip(lines: Words, i: int, j: int) -> None:
-    lines[j >> 6, i] ^= _ONE << np.uint64(j & 63)
+    lines[j >> 6, i] ^= ONE << np.uint64(j & 63)

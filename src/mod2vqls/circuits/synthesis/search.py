@@ -15,7 +15,8 @@ from mod2vqls.circuits.synthesis.routing.chip import Chip
 from mod2vqls.circuits.synthesis.tidy import unpermuted
 from mod2vqls.circuits.synthesis.wires import block_by_wires, square_by_wires
 from mod2vqls.gf2.bits import unpack, word_count
-from mod2vqls.gf2.matrix import Dense, Matrix
+from mod2vqls.gf2.matrix import Matrix
+from mod2vqls.inputs.matrices import matrix_of
 from mod2vqls.support.machine import check_memory
 from mod2vqls.support.types import Bits
 
@@ -103,7 +104,7 @@ def find_square(
 
 def find_state(contest: Contest, P: Bits, chip: Chip | None) -> None:
     """The uniform sum of all (x, Px), if the route's starts are put in |+>."""
-    (m, k), rows, matrix = P.shape, [np.flatnonzero(row).tolist() for row in P], _matrix(P)
+    (m, k), rows, matrix = P.shape, [np.flatnonzero(row).tolist() for row in P], matrix_of(P)
 
     def is_right(values: list[int]) -> bool:
         """CNOTs keep the number of strings, so it is enough that each has the form."""
@@ -128,7 +129,7 @@ def find_state(contest: Contest, P: Bits, chip: Chip | None) -> None:
     if chip is not None:
         fitting.search_block(contest, form, chip, reordered)
         return
-    contest.offer(reordered(plain.plain_block(_matrix(form).sparse())))
+    contest.offer(reordered(plain.plain_block(matrix_of(form).sparse())))
     if affords_wires(contest, matrix):
         contest.offer(reordered(_wired_block(contest, form)))
     _run_beams(contest, STATE, P, _unchanged)
@@ -139,10 +140,6 @@ def affords_wires(contest: Contest, matrix: Matrix) -> bool:
     m, n, ones = matrix.rows, matrix.cols, matrix.nonzeros
     least = (n + ones // 2) * word_count(n) * (2 * m + ones // 10) + (m + n) * n
     return least <= _OVERDRAFT * contest.allowance.work
-
-
-def _matrix(A: Bits) -> Matrix:
-    return Dense.from_bytes(A, 1)
 
 
 def _unchanged(route: Route) -> Route:

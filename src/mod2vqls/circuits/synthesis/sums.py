@@ -8,11 +8,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from mod2vqls.gf2.bits import ONE
 from mod2vqls.gf2.simd import popcount, trailing_zeros
 from mod2vqls.support.jit import in_place, inlined
 from mod2vqls.support.types import Indices, Words
 
-_ONE = np.uint64(1)
 _MOST_ROUNDS = 64
 """Of information sets. Only a small problem reaches it, and there each costs a call from Python."""
 
@@ -84,14 +84,14 @@ def _eliminate(room: _Room, count: int) -> None:
             while rest and bit < 0:
                 place = 64 * w + trailing_zeros(rest)
                 bit = place if room.owners[place] < 0 else -1
-                rest &= rest - _ONE
+                rest &= rest - ONE
         if bit < 0:
             continue
         room.owners[bit], shift, held = k, np.uint64(bit & 63), vectors[bit >> 6]
-        pivot[bit >> 6] ^= _ONE << shift
+        pivot[bit >> 6] ^= ONE << shift
         if ones > 1:
             for i in range(len(held)):
-                masks[i] = np.uint64(0) - (held[i] >> shift & _ONE)
+                masks[i] = np.uint64(0) - (held[i] >> shift & ONE)
             for w in range(len(vectors)):
                 row, word = vectors[w], pivot[w]
                 for i in range(len(row)):
@@ -135,7 +135,7 @@ def _descend(room: _Room, count: int, goal: int, first: int) -> None:
             for word in room.rest:
                 weight += np.uint64(popcount(word))
             least = _nearest(room, int(np.int64(0)), count)
-            if least + _ONE >= weight:
+            if least + ONE >= weight:
                 break
             term = 0
             while room.sums[term] != least:
@@ -150,7 +150,7 @@ def _descend(room: _Room, count: int, goal: int, first: int) -> None:
         rest = room.rest[w]
         while rest:
             room.chosen[goal, taken] = room.owners[64 * w + trailing_zeros(rest)]
-            rest &= rest - _ONE
+            rest &= rest - ONE
             taken += 1
     room.weights[goal] = taken
 

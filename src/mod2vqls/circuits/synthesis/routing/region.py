@@ -69,7 +69,7 @@ class Elimination:
     """
 
     def __init__(self, M: Bits, coupled: Bits) -> None:
-        self.M, self.coupled, self.size = M.copy(), coupled, len(M)
+        self.M, self.size = M.copy(), len(M)
         """Only the first `size` rows and columns are still to do."""
         self._neighbours = [np.flatnonzero(row).tolist() for row in coupled]
         self._moves: tuple[list[tuple[int, int]], ...] = [], []
