@@ -26,8 +26,9 @@ if TYPE_CHECKING:
     from mod2vqls.errors import BackendError, InputError, InputWarning, SolverWarning
     from mod2vqls.factoring import Factorization, factor
     from mod2vqls.formats import read, write
-    from mod2vqls.methods import Adaptive, Gauss, Sparse, Variational, Wiedemann
+    from mod2vqls.methods import Adaptive, Amplify, Gauss, Sparse, Variational, Wiedemann
     from mod2vqls.methods.quantum.dqi.options import DQI
+    from mod2vqls.methods.quantum.qaoa.method import QAOA
     from mod2vqls.optimum import Optimum
     from mod2vqls.result import Execution, Result, Status
     from mod2vqls.shots import Shots
@@ -38,7 +39,9 @@ __version__ = "0.1.0"
 
 __all__ = [
     "DQI",
+    "QAOA",
     "Adaptive",
+    "Amplify",
     "BackendError",
     "Decoded",
     "Decoder",
@@ -105,8 +108,9 @@ _HOMES = {
     "errors": "BackendError InputError InputWarning SolverWarning",
     "factoring": "Factorization factor",
     "formats": "read write",
-    "methods": "Adaptive Gauss Sparse Variational Wiedemann",
+    "methods": "Adaptive Amplify Gauss Sparse Variational Wiedemann",
     "methods.quantum.dqi.options": "DQI",
+    "methods.quantum.qaoa.method": "QAOA",
     "optimum": "Optimum",
     "result": "Execution Result Status",
     "shots": "Shots",

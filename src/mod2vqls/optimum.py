@@ -60,6 +60,8 @@ class Optimum:
     _violated: Bits | None = None
     _panel: Callable[[Axes], None] | None = None
     """Draws the first panel of `plot`, for a method that has a picture of its own."""
+    _cost_scale: tuple[float, float] = 0.0, 1.0
+    """The mean weights at which an execution costs 0 and 1."""
 
     @property
     def optimal(self) -> bool:
@@ -68,7 +70,7 @@ class Optimum:
 
     @property
     def history(self) -> tuple[Execution, ...]:
-        """Every circuit run. A cost is a mean measured weight, and a probe has none."""
+        """Every circuit run. A cost is a mean weight or, in QAOA, share; a probe has none."""
         return () if self._run is None else self._run.history
 
     @property
@@ -126,6 +128,7 @@ class Optimum:
                 improvements=self.improvements,
                 bound=self.lower_bound,
                 averaged="the shots" if best == "nearest" else "the light shots",
+                scale=self._cost_scale,
             )
         vectors = None if x is None else x[None]
         answer = partial(pattern.draw_answer, vectors=vectors, y=y, title=f"The {best} x found")
@@ -138,7 +141,10 @@ class Optimum:
         return page.lay_out(ax, title, self._panel or main, answer)
 
     def circuit(self) -> QuantumCircuit:
-        """The last circuit that measured the best weight, as the method describes it."""
+        """The last circuit that measured the best weight, as the method describes it.
+
+        For QAOA, the circuit at the best angles.
+        """
         return self._quantum_run().circuit()
 
     def sent_circuit(self) -> QuantumCircuit:
@@ -188,14 +194,14 @@ class Optimum:
 def answering(problem: Problem, search: Callable[[], Optimum]) -> Optimum:
     """Run a search, and let its answer know the problem, even if a failure cuts it short."""
     try:
-        return _knowing(problem, search())
+        return knowing(problem, search())
     except BackendError as error:
         if isinstance(error.result, Optimum):
-            error.result = _knowing(problem, error.result)
+            error.result = knowing(problem, error.result)
         raise
 
 
-def _knowing(problem: Problem, optimum: Optimum) -> Optimum:
+def knowing(problem: Problem, optimum: Optimum) -> Optimum:
     violated = None
     if problem.question == "nearest" and optimum.x is not None and problem.b is not None:
         violated = problem.b ^ problem.matrix.image(optimum.x)

@@ -112,7 +112,8 @@ class Result:
     two_qubit_gates: int
     """Summed over the executions, each circuit once; as transpiled, on a device."""
     products: int
-    """Block Wiedemann's matrix-vector products; a block of k vectors counts k."""
+    """Matrix-vector products: block Wiedemann's, where a block of k vectors counts k; or the blocks
+    that amplification ran, over all its shots."""
     seed: int
     """Pass it as `seed` to replay the run."""
     seconds: float

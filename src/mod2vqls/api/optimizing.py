@@ -3,7 +3,7 @@
 import os
 from collections.abc import Callable
 
-from mod2vqls.api.searches import DQI, Request, lightest_search, nearest_search
+from mod2vqls.api.searches import DQI, QAOA, Request, lightest_search, nearest_search
 from mod2vqls.optimum import Optimum
 from mod2vqls.result import Execution
 from mod2vqls.support.progress import Reporter
@@ -66,7 +66,7 @@ def nearest(
     A: object,
     b: object = None,
     weights: object = None,
-    method: str | DQI = "classical",
+    method: str | DQI | QAOA = "classical",
     prove: bool = False,
     *,
     seconds: float | None = None,
@@ -85,8 +85,9 @@ def nearest(
     """The x whose violated equations of A x = b modulo 2 weigh least, as far as a search finds it.
 
     `weights` has a finite number for each equation, 1 by default. `method` is 'classical';
-    'local' for the rotations circuit on a back end; or 'dqi' or a `DQI`, which needs equal weights
-    and runs once unless `max_executions` or `seconds` allows more. All else is as in `lightest`.
+    'local' for the rotations circuit on a back end; 'qaoa' or a `QAOA`; or 'dqi' or a `DQI`, which
+    needs equal weights and runs once unless `max_executions` or `seconds` allows more. All else is
+    as in `lightest`.
 
     >>> nearest([[1, 0], [1, 0], [1, 0], [0, 1]], [1, 0, 1, 0], method="local").x.tolist()
     [1, 0]

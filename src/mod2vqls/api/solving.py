@@ -8,6 +8,7 @@ from typing import Never
 
 from mod2vqls.api.runs import kernel_solver, system_solver
 from mod2vqls.errors import InputError, SolverWarning
+from mod2vqls.methods.catalogue import METHODS, method_named
 from mod2vqls.methods.choice import MethodLike
 from mod2vqls.methods.options import Options
 from mod2vqls.result import Execution, Result
@@ -44,8 +45,8 @@ def solve(
     Args:
         A: A matrix of integers (lists, NumPy, SciPy sparse, galois, pandas), or a `System`.
         b: The right-hand side; a `System` may bring its own.
-        method: 'auto', 'rotations', 'brickwork', 'local', 'adaptive', 'gauss', 'sparse',
-            'wiedemann' or 'classical'; or a method's object, such as a `Variational`,
+        method: 'auto', 'rotations', 'brickwork', 'local', 'adaptive', 'amplify', 'gauss',
+            'sparse', 'wiedemann' or 'classical'; or a method's object, such as a `Variational`,
             which holds that method's own options: `shots`, `optimizer`, `threads` and so on.
         backend: A Qiskit `BaseSamplerV2` or `BackendV2`, a `Noisy`, or 'builtin', 'aer',
             'noisy:RATES', 'fake:NAME', 'ibm:NAME' or 'ionq:NAME'. With one, 'auto' never turns to
@@ -122,11 +123,9 @@ class _MisplacedOption(InputError, TypeError):
 def refuse_misplaced(misplaced: Mapping[str, object], function: str) -> None:
     """A method's option is no keyword of the function: say where it goes."""
     for name in misplaced:
-        from mod2vqls.methods import Adaptive, Gauss, Sparse, Variational, Wiedemann
-
         calls = [
             f"method=mod2vqls.{kind.__name__}({name}=...)"
-            for kind in (Variational, Adaptive, Gauss, Sparse, Wiedemann)
+            for kind in dict.fromkeys(type(method_named(method)) for method in METHODS)
             if name in (field.name for field in fields(kind))
         ]
         if not calls:

@@ -27,6 +27,19 @@ class Size(NamedTuple):
     two_qubit_gates: int
 
 
+class Faultless(NamedTuple):
+    """The chance that a shot meets no fault in its gates and its readout."""
+
+    chance: float
+    assumed: str | None = None
+    """The errors that were taken, for a back end that states none."""
+
+    def __str__(self) -> str:
+        chance = f"{self.chance:.2g}" if self.chance else "0, or all but"
+        assumed = "" if self.assumed is None else f", assuming {self.assumed}"
+        return f"the chance that a shot meets no fault is {chance}{assumed}"
+
+
 @dataclass(frozen=True, kw_only=True)
 class Traits:
     name: str
@@ -86,6 +99,9 @@ class Backend(Protocol):
     def size(self, circuit: Circuit) -> Size:
         """The circuit as it would run here."""
 
+    def faultless(self, circuit: Circuit) -> Faultless | None:
+        """Of the circuit as it would run here. None on a back end without noise."""
+
     def as_sent(self, circuit: Circuit) -> Buildable:
         """The circuit as this back end receives it. The value can be pickled."""
 
@@ -99,9 +115,10 @@ class Estimate(NamedTuple):
     slow_way: str | None
     """How it simulates, if that takes time exponential in the qubits."""
     seconds: float
+    what: str = "this noise"
 
     def text(self, executions: int) -> str:
-        text = f"simulating this noise takes {self.slow_way}: roughly {_time(self.seconds)}"
+        text = f"simulating {self.what} takes {self.slow_way}: roughly {_time(self.seconds)}"
         if executions < 2:
             return text
         whole = _time(self.seconds * executions)
@@ -119,7 +136,7 @@ class Watcher(Protocol):
     def expect(self, estimate: Estimate) -> None:
         """Called before each job."""
 
-    def advance(self, shots: int, total: int) -> None:
+    def advance(self, done: int, total: int, unit: str = "shots") -> None:
         """Called during a long job."""
 
 

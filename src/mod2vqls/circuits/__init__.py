@@ -8,13 +8,16 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
+from mod2vqls.circuits.amplified import oracle_of
 from mod2vqls.circuits.ansatz import make_ansatz
 from mod2vqls.circuits.block import append_block, blank_circuit
 from mod2vqls.circuits.interferometry.record import interference_of
+from mod2vqls.circuits.layered import MOST_LAYERS, Layers
 from mod2vqls.circuits.observable import cost_observable
 from mod2vqls.circuits.trial import Template
 from mod2vqls.inputs.arguments import check_integer
 from mod2vqls.inputs.matrices import matrix_of, system_of
+from mod2vqls.inputs.weights import equation_weights
 from mod2vqls.support.importing.lazy import on_first_use
 
 if TYPE_CHECKING:
@@ -31,7 +34,9 @@ __all__ = [
     "dqi",
     "linear",
     "matvec",
+    "oracle",
     "product",
+    "qaoa",
     "rotations",
     "solutions",
     "variational",
@@ -88,12 +93,12 @@ def cost(A: object, b: object = None, kind: str = "global") -> SparsePauliOp:
 
     'global' is the chance that Ax is not b. It has 2^m Pauli terms, so m may be at most 20.
     'local' is the mean share of violated equations, and has m + 1 terms.
+    'violations' is their number, on the n inputs alone, for `qaoa(A, b, layers, measure=False)`.
 
     >>> cost(["101", "110"], "10", "local").paulis.to_labels()
     ['IIIII', 'IZIII', 'ZIIII']
     """
-    matrix, rhs = system_of(A, b)
-    return cost_observable(matrix.cols, rhs, kind)
+    return cost_observable(*system_of(A, b), kind)
 
 
 def dqi(A: object, b: object, degree: int, decoder: str = "flags") -> QuantumCircuit:
@@ -105,3 +110,31 @@ def dqi(A: object, b: object, degree: int, decoder: str = "flags") -> QuantumCir
     6
     """
     return interference_of(*system_of(A, b), degree, decoder).build()
+
+
+def qaoa(
+    A: object, b: object, layers: int, weights: object = None, measure: bool = True
+) -> QuantumCircuit:
+    """QAOA on the n inputs, unbound: gamma 1, beta 1, gamma 2 and so on. It measures into `xs`.
+
+    A layer is exp(-i gamma V), where V is the weight of the violated equations, and then
+    exp(-i beta X) on each qubit. Its global phase is left out.
+
+    >>> qaoa(["110", "011", "101"], "111", 2).num_parameters
+    4
+    """
+    matrix, rhs = system_of(A, b)
+    count = check_integer("layers", layers, most=MOST_LAYERS)
+    return Layers(matrix, rhs, equation_weights(weights, matrix.rows), count).build(measure=measure)
+
+
+def oracle(A: object, b: object = None) -> QuantumCircuit:
+    """Turn the sign of each x with Ax = b: the block, a sign on its outputs, and the block again.
+
+    The m outputs start and end at zero. They are ancillas, so Qiskit's `grover_operator` reflects
+    the inputs alone.
+
+    >>> oracle(["101", "110"], "10").num_ancillas
+    2
+    """
+    return oracle_of(*system_of(A, b))

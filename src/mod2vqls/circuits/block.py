@@ -10,6 +10,7 @@ from mod2vqls.circuits.synthesis.plain import plain_block
 from mod2vqls.circuits.synthesis.route import Cnots, check_buildable
 from mod2vqls.gf2.matrix import Dense, Matrix
 from mod2vqls.support.machine import check_memory
+from mod2vqls.support.types import Indices
 
 if TYPE_CHECKING:
     from qiskit import QuantumCircuit
@@ -55,3 +56,8 @@ def measure_first(circuit: QuantumCircuit, count: int) -> None:
     """Measure the first `count` qubits into the first classical bits."""
     for qubit in range(count):
         circuit.measure(qubit, qubit)
+
+
+def cnots_of_x(controls: Indices) -> Indices:
+    """Of an X with so many controls, as Qiskit makes it with a borrowed qubit."""
+    return np.maximum(6 * controls - 6, controls)

@@ -1,4 +1,4 @@
-"""The costs as observables on the variational circuit's qubits."""
+"""The costs as observables."""
 
 from __future__ import annotations
 
@@ -7,9 +7,11 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from mod2vqls.errors import InputError
+from mod2vqls.gf2.bits import unpack
+from mod2vqls.gf2.matrix import Matrix
 from mod2vqls.inputs.arguments import check_choice
 from mod2vqls.support.machine import check_memory
-from mod2vqls.support.types import Bits
+from mod2vqls.support.types import Bits, Flags, Floats
 
 if TYPE_CHECKING:
     from qiskit.quantum_info import SparsePauliOp
@@ -18,9 +20,20 @@ _MOST_GLOBAL_ROWS = 20
 _BYTES_A_LETTER = 6
 
 
-def cost_observable(inputs: int, b: Bits, kind: str) -> SparsePauliOp:
-    """A sum of products of Z on the outputs, the identity first."""
-    check_choice("kind", kind, ("global", "local"))
+def cost_observable(matrix: Matrix, b: Bits, kind: str) -> SparsePauliOp:
+    """A sum of products of Z, the identity first."""
+    check_choice("kind", kind, ("global", "local", "violations"))
+    return _violations(matrix, b) if kind == "violations" else _on_outputs(matrix.cols, b, kind)
+
+
+def _violations(matrix: Matrix, b: Bits) -> SparsePauliOp:
+    m, n = matrix.rows, matrix.cols
+    _check_fits(m + 1, n)
+    z = np.vstack([np.zeros(n, bool), unpack(matrix.packed(), n).astype(bool)])
+    return _sum_of(z, np.append(m / 2, b - 0.5))
+
+
+def _on_outputs(inputs: int, b: Bits, kind: str) -> SparsePauliOp:
     m = len(b)
     if kind == "global" and m > _MOST_GLOBAL_ROWS:
         raise InputError(
@@ -28,10 +41,7 @@ def cost_observable(inputs: int, b: Bits, kind: str) -> SparsePauliOp:
             f"2^{_MOST_GLOBAL_ROWS} can be built; use kind='local', or count a Sampler's shots"
         )
     terms = 2**m if kind == "global" else m + 1
-    what = f"an observable of {terms:,} terms on {inputs + m:,} qubits"
-    check_memory(_BYTES_A_LETTER * terms * (inputs + m), what, "use a smaller system")
-    from qiskit.quantum_info import PauliList, SparsePauliOp
-
+    _check_fits(terms, inputs + m)
     z = np.zeros((terms, inputs + m), bool)
     if kind == "global":
         for i in range(m):
@@ -43,5 +53,15 @@ def cost_observable(inputs: int, b: Bits, kind: str) -> SparsePauliOp:
         sizes = np.full(terms, -0.5 / max(m, 1))
         sizes[0] = 0.5 if m else 0
     odd = z[:, inputs + np.flatnonzero(b)].sum(axis=1) % 2
-    paulis = PauliList.from_symplectic(z, np.zeros_like(z))
-    return SparsePauliOp(paulis, np.where(odd, -sizes, sizes))
+    return _sum_of(z, np.where(odd, -sizes, sizes))
+
+
+def _check_fits(terms: int, qubits: int) -> None:
+    what = f"an observable of {terms:,} terms on {qubits:,} qubits"
+    check_memory(_BYTES_A_LETTER * terms * qubits, what, "use a smaller system")
+
+
+def _sum_of(z: Flags, sizes: Floats) -> SparsePauliOp:
+    from qiskit.quantum_info import PauliList, SparsePauliOp
+
+    return SparsePauliOp(PauliList.from_symplectic(z, np.zeros_like(z)), sizes)

@@ -22,6 +22,13 @@ class DeviceForm(NamedTuple):
     """Which of the record's bits each classical bit is. The others read 0."""
 
 
+class BuiltOnce:
+    """For a record that caches its Qiskit circuit as `_circuit`: a pickle leaves that out."""
+
+    def __getstate__(self) -> dict[str, object]:
+        return {name: value for name, value in vars(self).items() if name != "_circuit"}
+
+
 class Buildable(Protocol):
     def build(self) -> QuantumCircuit: ...
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import argparse
 import json
+from dataclasses import replace
 from typing import TYPE_CHECKING, Literal
 
 from mod2vqls.cli.flags.device import device_options
@@ -13,6 +14,7 @@ from mod2vqls.cli.output.export import check_circuit_path, check_plot_path, expo
 from mod2vqls.cli.output.preview import print_preview
 from mod2vqls.cli.output.terminal import note, print_notes, progress_display
 from mod2vqls.errors import BackendError, InputError
+from mod2vqls.methods.catalogue import SEARCHES
 from mod2vqls.support.files import together
 
 if TYPE_CHECKING:
@@ -24,14 +26,15 @@ Question = Literal["lightest", "nearest"]
 _LISTED_NAMES = 12
 
 
-def search(question: Question, args: argparse.Namespace) -> int:
+def search(question: Question, args: argparse.Namespace, own: dict[str, object]) -> int:
+    """`own` has the fields of the method's object that flags set."""
     from mod2vqls.api.runs import Options
-    from mod2vqls.api.searches import DQI, Request, lightest_search, nearest_search
+    from mod2vqls.api.searches import Request, lightest_search, nearest_search
 
     method = "classical" if args.method is None else args.method
     _check_files(args, method)
-    if question == "nearest" and method == "dqi":
-        method = DQI(args.degree, "auto" if args.decoder is None else args.decoder)
+    if own:
+        method = replace(SEARCHES[question][method].make(), **own)
     system = read_with_b(args)
     weights = _weights(question, system, args)
     try:

@@ -85,3 +85,10 @@ def _refuse(wrong: np.typing.NDArray[np.bool_], values: Floats, name: str, rule:
         place = np.unravel_index(wrong.argmax(), wrong.shape)
         index = ", ".join(map(str, place))
         raise InputError(f"{name}[{index}] is {values[place]}, but it must be {rule}")
+
+
+def equation_weights(weights: object, rows: int) -> Floats:
+    prices = as_weights(weights, None, rows, "equations")
+    for row in np.flatnonzero(np.isinf(prices))[:1]:
+        raise InputError(f"weights[{row}] is {prices[row]}, but an equation's must be finite")
+    return prices

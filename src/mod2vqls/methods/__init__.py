@@ -13,9 +13,10 @@ if TYPE_CHECKING:
     from mod2vqls.methods.classical.sparse import Sparse
     from mod2vqls.methods.classical.wiedemann import Wiedemann
     from mod2vqls.methods.quantum.adaptive import Adaptive
+    from mod2vqls.methods.quantum.amplify import Amplify
     from mod2vqls.methods.quantum.variational import Variational
 
-__all__ = ["Adaptive", "Gauss", "Sparse", "Variational", "Wiedemann"]
+__all__ = ["Adaptive", "Amplify", "Gauss", "Sparse", "Variational", "Wiedemann"]
 
 if not TYPE_CHECKING:
     from mod2vqls.methods.catalogue import METHODS

@@ -8,6 +8,7 @@ from contextlib import suppress
 from typing import ClassVar, NamedTuple
 
 from mod2vqls.backends.base import Backend
+from mod2vqls.circuits.record import Circuit
 from mod2vqls.errors import InputError
 from mod2vqls.running.run import Run, Stop
 
@@ -22,7 +23,7 @@ class Plan(NamedTuple):
 
 class Method(ABC):
     _exhaustive: ClassVar[bool] = True
-    """Whether it can prove that there is no solution, or no further one."""
+    """Whether it can prove that there is no solution."""
 
     @property
     @abstractmethod
@@ -49,6 +50,14 @@ class QuantumMethod(Method):
     def _classical_work(self, *, builtin: bool) -> tuple[str, ...]:
         """The notes on its controller's part, on that kind of back end."""
         return ()
+
+    def _jobs(self, run: Run, executions: int) -> int:
+        """The most jobs that so many executions take."""
+        return executions
+
+    def _first_circuit(self, run: Run) -> Circuit | None:
+        """What it opens with, if it can tell without a reading."""
+        return None
 
     def _rehearse(self, run: Run, simulator: Backend) -> None:
         """Show the simulator this method's circuits, through its `run` or its `size`."""

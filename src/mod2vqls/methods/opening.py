@@ -11,8 +11,8 @@ from mod2vqls.circuits.adaptive import Probe
 from mod2vqls.circuits.record import Circuit
 from mod2vqls.errors import InputError
 from mod2vqls.inputs.arguments import check_integer
+from mod2vqls.methods.method import QuantumMethod
 from mod2vqls.methods.quantum.adaptive import Adaptive
-from mod2vqls.methods.quantum.variational import Variational
 from mod2vqls.methods.solver import Solver
 from mod2vqls.running.run import Run, Stop
 
@@ -47,11 +47,10 @@ def probe_of(solver: Solver, equation: int, *, sent: bool = False) -> QuantumCir
 
 
 def first_circuit(solver: Solver, *, sent: bool = False) -> QuantumCircuit:
-    """A variational method's circuit at its first angles, or the first probe."""
+    """The method's own, or else the first probe."""
     method = solver.stages[0][0].method
-    if isinstance(method, Variational):
-        return _built(solver, method._first_trial(solver.run), sent)
-    return probe_of(solver, 1, sent=sent)
+    first = method._first_circuit(solver.run) if isinstance(method, QuantumMethod) else None
+    return probe_of(solver, 1, sent=sent) if first is None else _built(solver, first, sent)
 
 
 def _built(solver: Solver, record: Circuit, sent: bool) -> QuantumCircuit:

@@ -5,12 +5,11 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from mod2vqls.backends.base import Backend, Readout, Simulating, Size
+from mod2vqls.backends.base import Backend, Faultless, Readout, Simulating, Size
 from mod2vqls.backends.builtin.simulator import Simulator
 from mod2vqls.circuits.record import Circuit
 from mod2vqls.errors import InputError
 from mod2vqls.methods.method import QuantumMethod
-from mod2vqls.methods.quantum.variational import Variational
 from mod2vqls.methods.solver import Solver
 from mod2vqls.support.text import plain
 
@@ -32,6 +31,8 @@ class DryRun:
     """What the rehearsal took, if it was of the whole run."""
     billing: str | None
     notes: tuple[str, ...]
+    fault_free: float | None = None
+    """The least chance, over the circuits, that a shot meets no fault. None without noise."""
 
     @property
     def executions(self) -> int:
@@ -53,6 +54,7 @@ class DryRun:
             f"dry run of {self.method} on {self.backend}: no job was sent",
             f"largest circuit, as it would run: {self.qubits:,} qubits, depth {self.depth:,}, "
             f"{self.two_qubit_gates:,} two-qubit gates",
+            *([] if self.fault_free is None else [str(Faultless(self.fault_free))]),
             f"at most: {self.executions:,} executions, {self.shots:,} shots",
             f"jobs: at most {self.jobs:,}{likely}",
             *([] if self.billing is None else [f"price: {self.billing}"]),
@@ -67,12 +69,14 @@ class _Rehearsal(Simulator):
     def __init__(self, backend: Backend) -> None:
         self._backend = backend
         self.sizes: list[Size] = []
+        self.chances: list[Faultless] = []
         self.jobs = 0
         self.latest: Circuit | None = None
 
     def size(self, circuit: Circuit) -> Size:
         self.latest = circuit
         self.sizes.append(self._backend.size(circuit))
+        self.chances += filter(None, [self._backend.faultless(circuit)])
         return self.sizes[-1]
 
     def run(self, circuits: Sequence[Circuit], shots: int, seed: int) -> list[Readout]:
@@ -98,16 +102,14 @@ def preview(solver: Solver) -> DryRun:
             estimate = run.backend.estimate(rehearsal.latest, plan.shots_each)
             notes += [estimate.text(most)] if estimate.slow_way else []
         whole &= stage.method._exhaustive
-        if isinstance(stage.method, Variational):
-            most = min(most, run.max_executions or most)
-            if run.max_shots is not None and plan.shots_each:
-                most = min(most, run.max_shots // plan.shots_each)
-            most = stage.method._jobs(run, most)
-        jobs += most
+        jobs += stage.method._jobs(run, min(most, run.max_executions or most))
     executions = min(executions, run.max_executions or executions)
     heaviest = executions * max(plan.shots_each for _, plan in solver.stages)
     notes += filter(None, [run.backend.traits.pace(min(jobs, executions))])
     qubits, depth, gates = map(max, zip(*rehearsal.sizes, strict=True))
+    faultless = min(rehearsal.chances, default=None)
+    if faultless is not None and faultless.assumed is not None:
+        notes.append(f"the chance of no fault assumes {faultless.assumed}")
     return DryRun(
         method=", then ".join(stage.method.name for stage, _ in solver.stages),
         backend=run.backend.traits.name,
@@ -120,4 +122,5 @@ def preview(solver: Solver) -> DryRun:
         rehearsed_jobs=rehearsal.jobs if whole else None,
         billing=run.backend.traits.billing,
         notes=tuple(notes),
+        fault_free=None if faultless is None else faultless.chance,
     )

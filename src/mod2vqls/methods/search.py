@@ -3,12 +3,14 @@
 from collections.abc import Callable
 from dataclasses import replace
 
+from mod2vqls.circuits.synthesis.route import check_buildable
 from mod2vqls.errors import BackendError
 from mod2vqls.methods.options import Options
 from mod2vqls.methods.preview import DryRun, preview
 from mod2vqls.methods.quantum.light.method import SearchMethod
 from mod2vqls.methods.solver import Solver
-from mod2vqls.optimum import Optimum
+from mod2vqls.optimum import Optimum, knowing
+from mod2vqls.problem import Problem
 from mod2vqls.result import Execution, Result
 from mod2vqls.running.run import Stop
 from mod2vqls.running.samples import angles_of
@@ -22,14 +24,21 @@ _AFTER_SET_UP = 0.5
 class Search:
     """Making one checks everything that can be checked, and sends and writes nothing."""
 
-    def __init__(self, method: SearchMethod, options: Options, limit: TimeLimit) -> None:
+    def __init__(
+        self, problem: Problem, method: SearchMethod, options: Options, limit: TimeLimit
+    ) -> None:
         callback = _timed(limit, options.callback)
         self._solver = Solver(method.goal, replace(options, method=method, callback=callback))
-        self._method, self._limit = method, limit
+        self._problem, self._method, self._limit = problem, method, limit
 
     def preview(self) -> DryRun:
         plan = preview(self._solver)
         return replace(plan, notes=(*plan.notes, *self._method._choices()))
+
+    def check_buildable(self) -> None:
+        """The built-in simulator runs circuits that are too large to build."""
+        if (circuit := self._method._first_circuit(self._solver.run)) is not None:
+            check_buildable(circuit.two_qubit_gates)
 
     def run(self) -> Optimum:
         try:
@@ -43,7 +52,7 @@ class Search:
         run, best = self._solver.run, self._method.best
         self._method._conclude(run)
         angles = None if best.final is None else angles_of(best.final.circuit)
-        return Optimum(
+        optimum = Optimum(
             x=best.x,
             weight=best.weight,
             lower_bound=min(best.bound, best.weight),
@@ -59,7 +68,9 @@ class Search:
             improvements=tuple(best.improvements),
             _run=replace(result, _final=best.final, parameters=angles),
             _panel=getattr(best.final, "draw", None),
+            _cost_scale=self._method._cost_scale(),
         )
+        return knowing(replace(self._problem, facts=self._method._facts()), optimum)
 
 
 def _timed(

@@ -30,14 +30,15 @@ def verdict(run: Run) -> str | None:
         return "no more solutions exist, unless noise falsified a reading"
     if goal.independent or findings.certificate is not None or findings.count == goal.count:
         return None
+    # Block Wiedemann and amplification end once their random draws add nothing.
+    drawn = run.products or run.method == "amplify"
+    risk = ", but for a tiny chance that random draws missed some" if drawn else ""
     if findings.wanted == 0:
-        return "the zero vector is the only solution"
+        return f"the zero vector is the only solution{risk}"
     if not findings.count:
         return None
     found = counted(findings.count, "non-zero solution" if goal.bars_zero else "solution")
     if findings.complete:
-        # Block Wiedemann ends once its random draws add nothing.
-        risk = ", but for a tiny chance that random draws missed some" if run.products else ""
         return f"the system has only {found}, so no more exist{risk}"
     return (
         f"found {found} of the {goal.count:,} asked for, and could not tell whether more exist; "

@@ -26,6 +26,8 @@ class Step(Protocol):
     @property
     def index(self) -> int: ...
     @property
+    def shots(self) -> int: ...
+    @property
     def cost(self) -> float | None: ...
     @property
     def solutions(self) -> int: ...
@@ -55,10 +57,13 @@ def draw_weights(
     improvements: Sequence[tuple[int, float]],
     bound: float,
     averaged: str,
+    scale: tuple[float, float],
 ) -> None:
-    """`averaged` names the shots whose mean weight is an execution's cost."""
-    costs = _costs(history)
-    axes.plot(list(costs), list(costs.values()), ".", markersize=3, label=f"mean of {averaged}")
+    """An execution's cost is the mean weight of the `averaged` shots, on this scale from 0 to 1."""
+    costs, (low, high) = _costs(history), scale
+    means = [low + cost * (high - low) for cost in costs.values()]
+    label = f"mean of {averaged}" if all(record.shots for record in history) else "exact mean"
+    axes.plot(list(costs), means, ".", markersize=3, label=label)
     executions, weights = zip(*improvements, (len(history), improvements[-1][1]), strict=True)
     (best,) = axes.step(executions, weights, where="post", label="best shot so far")
     best.set(color=GREEN, marker="o", markevery=slice(-1))

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import math
 import time
-import warnings
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
@@ -20,6 +19,7 @@ from mod2vqls.gf2.bits import unpack
 from mod2vqls.result import Execution, Result, Status, at_angles
 from mod2vqls.running.findings import Findings, Goal
 from mod2vqls.running.samples import angles_of, measures_x, shots_of
+from mod2vqls.support.caller import warn
 from mod2vqls.support.parallel import AnyExecutor
 from mod2vqls.support.progress import Progress, Reporter
 from mod2vqls.support.text import counted
@@ -28,6 +28,8 @@ from mod2vqls.support.types import Bits, Floats
 if TYPE_CHECKING:
     from qiskit import QuantumCircuit
 
+RARELY_FAULTLESS = 0.01
+"""Below this chance of no fault, a circuit's signal is within the error of a thousand shots."""
 _LONG_EXECUTION_SECONDS = 5.0
 _LONG_RUN_SECONDS = 300.0
 _MOST_KEPT_ANGLES = 256
@@ -88,7 +90,7 @@ class Run:
         self._sampled: tuple[Circuit, Floats | None, Readout] | None = None
         """The last execution that measured x."""
         self._callback = callback
-        self._warned_of_time = False
+        self._warned_of_time = self._warned_of_faults = False
         self.begin("", 0)
         if isinstance(backend, Simulating):
             backend.watch(self)
@@ -172,10 +174,23 @@ class Run:
         long = min(_LONG_EXECUTION_SECONDS, _LONG_RUN_SECONDS / executions)
         if estimate.slow_way and estimate.seconds > long and not self._warned_of_time:
             self._warned_of_time = True
-            warnings.warn(estimate.text(executions), SolverWarning, stacklevel=2)
+            warn(estimate.text(executions), SolverWarning)
 
-    def advance(self, shots: int, total: int) -> None:
-        self.progress(Progress(f"shots of execution {len(self.history) + 1}", shots, total))
+    def advance(self, done: int, total: int, unit: str = "shots") -> None:
+        self.progress(Progress(f"{unit} of execution {len(self.history) + 1}", done, total))
+
+    def weigh_faults(self, circuit: Circuit) -> None:
+        """Warn, once and before it is sent, of a circuit that will measure little but noise."""
+        if self._warned_of_faults or (faultless := self.backend.faultless(circuit)) is None:
+            return
+        if faultless.chance < RARELY_FAULTLESS:
+            self._warned_of_faults = True
+            gates = self.backend.size(circuit).two_qubit_gates
+            self.notes.append(
+                f"a circuit has {gates:,} two-qubit gates on {self.backend.traits.name}, and "
+                f"{faultless}: expect little but random guesses from it"
+            )
+            warn(self.notes[-1], SolverWarning)
 
     def record_exact(self, circuit: Circuit, cost: float) -> None:
         self._append(circuit, 0, cost, angles_of(circuit))

@@ -9,7 +9,7 @@ import numpy as np
 
 from mod2vqls.api import algebra
 from mod2vqls.api.runs import Options, notes
-from mod2vqls.api.searches import Angles, Request, lightest_search
+from mod2vqls.api.searches import Angles, Request, Tilting, lightest_search
 from mod2vqls.errors import InputError
 from mod2vqls.study import instances, summary
 from mod2vqls.study.information_sets import samples_to_reach
@@ -79,10 +79,10 @@ def _perform(settings: Settings, case: Case) -> Row:
         options = Options(
             method="auto", backend=settings.backend, seed=seed, max_executions=_EXECUTIONS
         )
-        request = Request(method="variational", options=options, shots=shots)
+        tilting = Tilting(shots, angles=_ANGLES[case.method], enough=goal)
+        request = Request(method=tilting, options=options)
         try:
-            angles = _ANGLES[case.method]
-            optimum = lightest_search(A, b, None, None, request, angles=angles, enough=goal).run()
+            optimum = lightest_search(A, b, None, None, request).run()
         except InputError:
             return Row(case, outcome)
         if optimum.interrupted:

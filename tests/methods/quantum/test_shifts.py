@@ -55,7 +55,7 @@ def test_slopes(name):
     def cost(point):
         return Statevector(built.assign_parameters(point)).probabilities() @ weights
 
-    derivative = Derivative(ansatz, sampled=name != "curved")
+    derivative = Derivative(ansatz.scales(), 1e-5 if name == "curved" else 0.1)
     gradient = partial(derivative, lambda points: [*map(cost, points)])
     expected = differences(cost, angles, 1e-5)
     assert np.abs(expected).max() > 0.01 and np.allclose(gradient(angles), expected, atol=1e-5)

@@ -8,11 +8,13 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from mod2vqls.backends.base import Readout, Size, Traits
-from mod2vqls.backends.builtin import interference, sampling, statevector
+from mod2vqls.backends.base import Estimate, Faultless, Readout, Size, Traits, Watcher
+from mod2vqls.backends.builtin import amplified, interference, layered, sampling, statevector
 from mod2vqls.circuits.adaptive import Probe, Superposition, Tilted
+from mod2vqls.circuits.amplified import Amplified
 from mod2vqls.circuits.ansatz import Rotations
 from mod2vqls.circuits.interferometry.record import Interference
+from mod2vqls.circuits.layered import Layered
 from mod2vqls.circuits.network import Network
 from mod2vqls.circuits.record import Buildable, Circuit
 from mod2vqls.circuits.trial import Trial
@@ -26,6 +28,14 @@ _PROBES_AT_ONCE = 16
 class Simulator:
     traits = Traits(name="builtin", noisy=False)
     _phases: "_Phases | None" = None
+    _amplifier: amplified.Amplifier | None = None
+    _watcher: Watcher | None = None
+
+    def watch(self, watcher: Watcher) -> None:
+        self._watcher = watcher
+
+    def estimate(self, circuit: Circuit, shots: int) -> Estimate:
+        return layered.estimate(circuit) if isinstance(circuit, Layered) else Estimate(None, 0.0)
 
     def check(self, circuit: Circuit, shots: int) -> None:
         check_memory(
@@ -35,6 +45,10 @@ class Simulator:
         )
         if isinstance(circuit, Interference):
             interference.check(circuit, shots)
+        if isinstance(circuit, Amplified):
+            amplified.check(circuit)
+        if isinstance(circuit, Layered):
+            layered.check(circuit)
         if isinstance(circuit, Trial) and not isinstance(circuit.template.ansatz, Rotations):
             ansatz = circuit.template.ansatz
             check_memory(
@@ -44,7 +58,11 @@ class Simulator:
             )
 
     def size(self, circuit: Circuit) -> Size:
-        return Size(circuit.qubits, circuit.build().depth(), circuit.two_qubit_gates)
+        depth = circuit.depth() if isinstance(circuit, Amplified) else circuit.build().depth()
+        return Size(circuit.qubits, depth, circuit.two_qubit_gates)
+
+    def faultless(self, circuit: Circuit) -> Faultless | None:
+        return None
 
     def as_sent(self, circuit: Circuit) -> Buildable:
         return circuit
@@ -61,6 +79,12 @@ class Simulator:
             return _measure_trial(circuit, shots, seed)
         if isinstance(circuit, Interference):
             return interference.measure(circuit, shots, seed)
+        if isinstance(circuit, Layered):
+            return layered.State(circuit, self._watcher).measure(shots, seed)
+        if isinstance(circuit, Amplified):
+            if self._amplifier is None or not self._amplifier.covers(circuit):
+                self._amplifier = amplified.Amplifier(circuit)
+            return self._amplifier.measure(circuit, shots, seed)
         if isinstance(circuit, Superposition):
             return _measure_network(circuit.network, 0.5, shots, seed)
         if isinstance(circuit, Tilted):

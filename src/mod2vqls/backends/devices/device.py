@@ -7,13 +7,15 @@ from typing import Any, NamedTuple
 import numpy as np
 from qiskit import QuantumCircuit
 
-from mod2vqls.backends.base import JobLog, Readout, Size
+from mod2vqls.backends.base import Faultless, JobLog, Readout, Size
 from mod2vqls.backends.devices.compiler import Compiler
 from mod2vqls.backends.devices.courier import Courier
 from mod2vqls.backends.devices.failures import EmptyReply
 from mod2vqls.backends.devices.patience import Patience
 from mod2vqls.backends.devices.service import Service
 from mod2vqls.backends.devices.wiring import Wiring
+from mod2vqls.backends.noisy.channels import Stated, faultless_chance
+from mod2vqls.backends.noisy.device import Noisy
 from mod2vqls.circuits.record import Circuit, DeviceForm
 from mod2vqls.circuits.trial import Trial
 from mod2vqls.errors import InputError
@@ -58,6 +60,15 @@ class Device:
 
     def size(self, circuit: Circuit) -> Size:
         return self._compile(circuit).size
+
+    def faultless(self, circuit: Circuit) -> Faultless | None:
+        if self.traits.noisy is False:
+            return None
+        sent = self._compile(circuit).circuit
+        if (errors := self._service.errors) is not None:
+            return Faultless(faultless_chance(sent, errors))
+        assumed = f"{Noisy.two_qubit:.1%} a two-qubit gate, since the back end states no errors"
+        return Faultless(faultless_chance(sent, Stated(Noisy())), assumed)
 
     def as_sent(self, circuit: Circuit) -> _Sent:
         compiled = self._compile(circuit)

@@ -12,6 +12,7 @@ from qiskit.transpiler import StagedPassManager, generate_preset_pass_manager
 from mod2vqls.backends.base import Traits, refuse_debias
 from mod2vqls.backends.devices.wire import pause
 from mod2vqls.backends.devices.wiring import Wiring
+from mod2vqls.backends.noisy.channels import Calibrated, Errors
 from mod2vqls.support.machine import memory_bytes
 from mod2vqls.support.types import Bits, Floats
 
@@ -112,6 +113,12 @@ class Service(ABC):
         if self.backend is None or self._is_unwired_aer():
             return None
         return Wiring(self.backend)
+
+    @property
+    def errors(self) -> Errors | None:
+        """Those of its gates and readout, if it states them."""
+        calibrated = self.wiring is not None and self.wiring.is_calibrated
+        return Calibrated(self.backend.target) if calibrated else None
 
     def transpiler(self) -> StagedPassManager:
         if self.wiring is not None:

@@ -35,6 +35,10 @@ class SimulatedService(Service):
         self._errors = errors
         self._latest: tuple[QuantumCircuit, Simulation] | None = None
 
+    @property
+    def errors(self) -> Errors:
+        return self._errors
+
     def simulation(self, circuit: QuantumCircuit) -> Simulation:
         if self._latest is None or self._latest[0] is not circuit:
             try:

@@ -46,6 +46,10 @@ class Wiring:
         """Whether it lists its gates, and none acts on two qubits."""
         return bool(self.target.operation_names) and not self._gates
 
+    @property
+    def is_calibrated(self) -> bool:
+        return any(self._couplings.values())
+
     @cached_property
     def chip(self) -> Chip:
         readings = [self._error("measure", (qubit,)) for qubit in range(self.target.num_qubits)]

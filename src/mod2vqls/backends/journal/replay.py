@@ -15,7 +15,7 @@ from typing import Any
 
 import numpy as np
 
-from mod2vqls.backends.base import Backend, Readout, Size
+from mod2vqls.backends.base import Backend, Faultless, Readout, Size
 from mod2vqls.backends.journal.records import Job, JournalFile, Record
 from mod2vqls.circuits.adaptive import Tilted
 from mod2vqls.circuits.record import Buildable, Circuit
@@ -73,6 +73,10 @@ class Journal:
     def size(self, circuit: Circuit) -> Size:
         size: Size = self._backend.size(circuit)
         return size
+
+    def faultless(self, circuit: Circuit) -> Faultless | None:
+        faultless: Faultless | None = self._backend.faultless(circuit)
+        return faultless
 
     def as_sent(self, circuit: Circuit) -> Buildable:
         sent: Buildable = self._backend.as_sent(circuit)

@@ -5,7 +5,7 @@ the order of `transfer`. Channels compose by multiplying them.
 """
 
 import math
-from collections import defaultdict
+from collections import Counter, defaultdict
 from functools import reduce
 from types import SimpleNamespace
 from typing import TYPE_CHECKING, NamedTuple, Protocol
@@ -48,6 +48,17 @@ def placed_gates(circuit: QuantumCircuit) -> list[tuple[str, Qubits]]:
     index = {qubit: k for k, qubit in enumerate(circuit.qubits)}
     steps = (step for step in circuit.data if step.name != "barrier")
     return [(step.name, tuple(index[qubit] for qubit in step.qubits)) for step in steps]
+
+
+def faultless_chance(circuit: QuantumCircuit, errors: Errors) -> float:
+    """A Pauli channel does nothing with the mean of its fidelities. Idle qubits are left out."""
+    chance = 1.0
+    for (name, qubits), count in Counter(placed_gates(circuit)).items():
+        if name == "measure":
+            chance *= (1 - errors.readout(*qubits)) ** count
+        elif len(qubits) in (1, 2):
+            chance *= float(errors.after(name, qubits).whole.mean()) ** count
+    return chance
 
 
 class Stated:

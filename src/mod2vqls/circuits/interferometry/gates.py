@@ -8,9 +8,10 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from mod2vqls.circuits.block import cnots_of_x
 from mod2vqls.circuits.interferometry.table import Table
 from mod2vqls.gf2.matrix import Matrix
-from mod2vqls.support.types import Floats, Indices
+from mod2vqls.support.types import Floats
 
 if TYPE_CHECKING:
     from qiskit import QuantumCircuit
@@ -59,7 +60,7 @@ def append_flags(circuit: QuantumCircuit, matrix: Matrix) -> None:
 
 
 def flag_cnots(matrix: Matrix) -> int:
-    return int(_cnots_of_x(matrix.row_weights).sum())
+    return int(cnots_of_x(matrix.row_weights).sum())
 
 
 def append_table(circuit: QuantumCircuit, table: Table, degree: int) -> None:
@@ -88,10 +89,5 @@ def append_table(circuit: QuantumCircuit, table: Table, degree: int) -> None:
 
 
 def table_cnots(table: Table, degree: int) -> int:
-    each = _cnots_of_x(np.array(table.rank)) + 2 * np.arange(degree)
+    each = cnots_of_x(np.array(table.rank)) + 2 * np.arange(degree)
     return int(table.up_to(degree)[1:] @ each)
-
-
-def _cnots_of_x(controls: Indices) -> Indices:
-    """Of an X with so many controls, as Qiskit makes it with a borrowed qubit."""
-    return np.maximum(6 * controls - 6, controls)

@@ -12,7 +12,7 @@ from mod2vqls.circuits.block import append_block, blank_circuit, measure_first
 from mod2vqls.circuits.interferometry import gates
 from mod2vqls.circuits.interferometry.amplitudes import best_amplitudes
 from mod2vqls.circuits.interferometry.table import Table
-from mod2vqls.circuits.record import DeviceForm
+from mod2vqls.circuits.record import BuiltOnce, DeviceForm
 from mod2vqls.circuits.synthesis.route import check_buildable
 from mod2vqls.errors import InputError
 from mod2vqls.gf2.matrix import Matrix
@@ -41,7 +41,7 @@ class Equations:
 
 
 @dataclass(frozen=True, eq=False)
-class Interference:
+class Interference(BuiltOnce):
     """A shot gives x, and then what the decoder left of the error. It counts if that is zero."""
 
     equations: Equations
@@ -77,9 +77,6 @@ class Interference:
 
     def for_device(self) -> DeviceForm:
         return DeviceForm(self._circuit, np.zeros(0), range(self.bits))
-
-    def __getstate__(self) -> dict[str, object]:
-        return {name: value for name, value in vars(self).items() if name != "_circuit"}
 
     @cached_property
     def _circuit(self) -> QuantumCircuit:

@@ -48,7 +48,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_method_arguments(parser)
     parser.epilog = (
         "Without those choices it solves the system and gives the final circuit. With no "
-        "right-hand side, b is 0 and a variational circuit stays at its first angles."
+        "right-hand side, b is 0, and every method but adaptive gives its first circuit."
     )
 
 
@@ -80,8 +80,8 @@ def run(args: argparse.Namespace) -> int:
 
 
 def _chosen_circuit(system: System, args: argparse.Namespace) -> tuple[QuantumCircuit, str]:
-    from mod2vqls import Adaptive, Variational
-    from mod2vqls.api.runs import Options, first_circuit, probe_of, system_solver
+    from mod2vqls import Adaptive
+    from mod2vqls.api.runs import Options, first_circuit, is_classical, probe_of, system_solver
 
     options = Options(**solver_options(args))
     if args.probe is not None and options.method == "auto":
@@ -91,7 +91,7 @@ def _chosen_circuit(system: System, args: argparse.Namespace) -> tuple[QuantumCi
         options = replace(options, backend=options.backend or "builtin", progress=progress)
         solver = system_solver(system, b, 1, False, options)
         method = solver.stages[0][0].method
-        if not isinstance(method, Variational | Adaptive):
+        if is_classical(method):
             raise InputError(f"the method {options.method_name} is classical: it has no circuit")
         if isinstance(method, Adaptive) and (args.probe is not None or args.start):
             number = 1 if args.start else args.probe
@@ -100,7 +100,7 @@ def _chosen_circuit(system: System, args: argparse.Namespace) -> tuple[QuantumCi
             ), f"adaptive, the probe of equation {number}"
         if args.probe is not None:
             raise InputError(f"--probe does not apply to the method {method.name}")
-        if isinstance(method, Variational) and (args.start or system.b is None):
+        if not isinstance(method, Adaptive) and (args.start or system.b is None):
             return first_circuit(solver, sent=args.sent), f"{method.name}, the first circuit"
         result = solver.solve()
     print_notes(result.notes, but=system.notes)

@@ -7,10 +7,8 @@ from mod2vqls.cli.searching import search
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    add_search_arguments(
-        parser, quantum={"variational": 256}, weighed="column; inf bars one, -inf requires it"
-    )
+    add_search_arguments(parser, "lightest", weighed="column; inf bars one, -inf requires it")
 
 
 def run(args: argparse.Namespace) -> int:
-    return search("lightest", args)
+    return search("lightest", args, {})

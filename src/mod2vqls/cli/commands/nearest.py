@@ -7,11 +7,15 @@ from mod2vqls.cli.forecasting import forecast
 from mod2vqls.cli.searching import search
 from mod2vqls.errors import InputError
 
+_OWNERS = {
+    **dict.fromkeys(("degree", "decoder", "forecast"), "dqi"),
+    **dict.fromkeys(("layers", "optimizer", "exact"), "qaoa"),
+}
+"""A flag that only one method has says which method is meant."""
+
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    add_search_arguments(
-        parser, quantum={"local": 256, "dqi": 1024}, weighed="equation (default: 1)"
-    )
+    add_search_arguments(parser, "nearest", weighed="equation (default: 1)")
     add = parser.add_argument_group("decoded quantum interferometry (--method dqi)").add_argument
     add(
         "--degree", type=int, metavar="L", help="the most equations in an error (default: the best)"
@@ -23,12 +27,20 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         default=None,
         help="run no circuit: say what DQI would satisfy, beside classical methods",
     )
+    add = parser.add_argument_group("QAOA (--method qaoa)").add_argument
+    add("--layers", type=int, metavar="P", help="default: 3")
+    add("--optimizer", metavar="NAME", help="cobyla (the default), spsa, or a SciPy minimiser")
+    add("--exact", action="store_true", default=None, help="the exact cost (simulator only)")
 
 
 def run(args: argparse.Namespace) -> int:
-    for flag in "degree", "decoder", "forecast":
-        if getattr(args, flag) is not None:
-            if args.method not in (None, "dqi"):
-                raise InputError(f"--{flag} does not apply to the method {args.method}")
-            args.method = "dqi"  # A flag that only one method has says which method is meant.
-    return forecast(args) if args.forecast else search("nearest", args)
+    given = {flag: getattr(args, flag) for flag in _OWNERS if getattr(args, flag) is not None}
+    for flag in given:
+        if args.method not in (None, _OWNERS[flag]):
+            raise InputError(f"--{flag} does not apply to the method {args.method}")
+        args.method = _OWNERS[flag]
+    if given.pop("exact", False):
+        if args.shots is not None:
+            raise InputError("--exact takes the place of --shots: give one")
+        given["shots"] = None
+    return forecast(args) if args.forecast else search("nearest", args, given)

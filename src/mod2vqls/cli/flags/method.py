@@ -10,7 +10,7 @@ from mod2vqls.methods.catalogue import METHODS, NAMES, method_named
 
 _OPTIONS = (
     *("shots", "exact", "optimizer", "cost", "layers", "brick", "target", "stop", "restarts"),
-    *("alpha", "postselect", "simplify", "checkpoint", "sequences"),
+    *("alpha", "postselect", "simplify", "rounds", "checkpoint", "sequences"),
 )
 """The flags that set a field of the method's object."""
 
@@ -42,6 +42,7 @@ def add_method_arguments(parser: argparse.ArgumentParser, default: str = "auto")
     add("--stop", choices=("target", "first"), help="first: stop at the first checked sample")
     add("--restarts", type=int, metavar="N", help="the most restarts of the optimizer")
     add_simplify_argument(group)
+    add("--rounds", type=int, metavar="K", help="amplify: the rounds of every execution")
     add("--checkpoint", metavar="FILE", help="wiedemann: save the state here and resume from it")
     add("--sequences", type=int, metavar="N", help="wiedemann: independent tasks, 1, 2, 4 or 8")
     add_device_arguments(parser)
@@ -75,6 +76,8 @@ def _method(args: argparse.Namespace) -> object:
     # A flag that only one method has says which method is meant.
     if name in ("auto", "classical") and given.keys() & {"checkpoint", "sequences"}:
         name = "wiedemann"
+    elif name == "auto" and "rounds" in given:
+        name = "amplify"
     elif name == "auto" and given.keys() - {"shots"} == {"simplify"}:
         name = "adaptive"
     elif name == "auto":

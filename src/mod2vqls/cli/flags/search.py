@@ -5,12 +5,11 @@ import argparse
 from mod2vqls.cli.flags.device import add_device_arguments
 from mod2vqls.cli.flags.input import add_input_arguments
 from mod2vqls.cli.flags.method import add_simplify_argument
+from mod2vqls.methods.catalogue import SEARCHES
 
 
-def add_search_arguments(
-    parser: argparse.ArgumentParser, *, quantum: dict[str, int], weighed: str
-) -> None:
-    """`quantum` has each quantum method's shots, and `weighed` is what has a weight."""
+def add_search_arguments(parser: argparse.ArgumentParser, question: str, *, weighed: str) -> None:
+    """`weighed` is what has a weight."""
     add_input_arguments(parser)
     add = parser.add_argument_group("answer").add_argument
     add("--weights", metavar="FILE", help=f"a number for each {weighed}")
@@ -20,10 +19,9 @@ def add_search_arguments(
     add("--plot", metavar="PNG", help="draw the answer, and a quantum search's weights or shots")
     group = parser.add_argument_group("method")
     add = group.add_argument
-    add("--method", metavar="M", help=f"classical (the default), or {' or '.join(quantum)}")
+    add("--method", metavar="M", help=", ".join(["classical (the default)", *SEARCHES[question]]))
     add("--seed", type=int, metavar="S", help="replay a run")
-    shots = ", ".join(f"{count} for {name}" for name, count in quantum.items())
-    add("--shots", type=int, metavar="N", help=f"shots an execution (default: {shots})")
+    add("--shots", type=int, metavar="N", help="shots for each execution")
     add_simplify_argument(group)
     add(
         "--circuit",

@@ -8,6 +8,14 @@ EXACT = (
     "the exact costs are classical work: the simulator eliminates the system to compute them, "
     "which no device can; only the solutions come from measured shots"
 )
+CLOSED_FORM = (
+    "the built-in simulator eliminates the system to draw these shots from their closed form; the "
+    "controller saw only the shots"
+)
+EXACT_MEANS = (
+    "the exact costs are classical work: the simulator weighs every x to compute them, which no "
+    "device can; only x itself comes from measured shots"
+)
 LOCAL = (
     "the descent is a classical local search: from the measured bits and the ones of A, the "
     "controller works out which way each unknown should move, and it reweights the equations"
@@ -40,6 +48,10 @@ LIGHT_SEARCH = (
 )
 WEIGHED = (
     "classical help: the controller weighed each kept x by its product with A, and kept the best"
+)
+QAOA_WEIGHED = (
+    "classical help: the controller weighed each measured x by its product with A, set the angles "
+    "by their mean, and kept the best"
 )
 TABLE = "the table is classical work on A, though not on b"
 

@@ -13,11 +13,17 @@ from mod2vqls.circuits.record import Circuit
 from mod2vqls.circuits.trial import Template, Trial
 from mod2vqls.inputs.arguments import as_angles
 from mod2vqls.methods.quantum.costs import Cost
+from mod2vqls.methods.quantum.notes import DIFFERENCES
+from mod2vqls.methods.quantum.shifts import Derivative
 from mod2vqls.running.run import Final, Run, Stop
 from mod2vqls.running.samples import angles_of
 from mod2vqls.support.types import Floats
 
+_LAST_STEP = 0.1
+"""Unless a target says more. A smaller step moves a share by less than shots can show."""
 _SHOTS_AFTER_EXACT = 1024
+_SAMPLED_STEP, _EXACT_STEP = 0.1, 1e-5
+"""Of a central difference, in radians: above the noise of 1,024 shots, and above rounding."""
 _RANK_THAT_ROUNDS = 40
 _LARGEST_SHARE = 2
 """The swap test's estimate reaches it."""
@@ -42,6 +48,8 @@ class Resume(Stop):
 
 
 class Objective:
+    baseline = 1.0
+
     def __init__(
         self,
         run: Run,
@@ -81,6 +89,19 @@ class Objective:
         # An optimizer cannot work with the infinite cost of an execution without a valid shot.
         worst = self._worst if self.has_scored else _BEYOND_ANY_COST
         return [cost if cost < math.inf else worst for cost in costs]
+
+    @property
+    def last_step(self) -> float:
+        # An error of d radians costs about d^2 / 4, so a smaller step than this means a stall.
+        share = self.target is not None and 0 <= self.target <= 1
+        return max(1e-4, 0.4 * math.sqrt(self.target or 0)) if share else _LAST_STEP
+
+    def derivative(self) -> Derivative:
+        step = _EXACT_STEP if self.shots is None else _SAMPLED_STEP
+        derivative = Derivative(self.template.ansatz.scales(), step)
+        if derivative.estimated and DIFFERENCES not in self.run.notes:
+            self.run.notes.append(DIFFERENCES)
+        return derivative
 
     @property
     def has_scored(self) -> bool:

@@ -59,7 +59,5 @@ def _descend(
         optimizer(objective.__call__, start)
     elif optimizer == "gradient":
         local.descend(objective, start)
-    elif optimizer == "spsa":
-        optimizers.spsa(objective, start)
     else:
-        optimizers.scipy_minimise(optimizer, objective, start)
+        optimizers.minimise(optimizer, objective, start)

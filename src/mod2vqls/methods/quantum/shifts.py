@@ -11,13 +11,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mod2vqls.circuits.ansatz import Ansatz
 from mod2vqls.support.types import Floats
 
 _MOST_SHIFTS = 8
 """With more frequencies than this, so many shifts fit their whole band to a part in a million."""
-_SAMPLED_STEP, _EXACT_STEP = 0.1, 1e-5
-"""Of a central difference, in radians: above the noise of 1,024 shots, and above rounding."""
 
 
 class Rule(NamedTuple):
@@ -28,8 +25,8 @@ class Rule(NamedTuple):
 
 
 class Derivative:
-    def __init__(self, ansatz: Ansatz, *, sampled: bool) -> None:
-        step, scales = _SAMPLED_STEP if sampled else _EXACT_STEP, ansatz.scales()
+    def __init__(self, scales: Sequence[tuple[float, ...] | None], step: float) -> None:
+        """For each angle its gates' factors, or None for a central difference of this step."""
         self.estimated = sum(each is None for each in scales)
         """The angles that enter a gate through a curved function, and so have no rule."""
         difference = Rule(np.array([step]), np.array([0.5 / step]))

@@ -6,7 +6,7 @@ import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from numbers import Real
-from typing import TYPE_CHECKING, Literal, Protocol, runtime_checkable
+from typing import TYPE_CHECKING, Literal
 
 import numpy as np
 
@@ -20,6 +20,7 @@ from mod2vqls.methods.method import Plan, QuantumMethod
 from mod2vqls.methods.quantum import costs, notes, optimizers
 from mod2vqls.methods.quantum.costs import Cost, CostLike
 from mod2vqls.methods.quantum.objective import Objective
+from mod2vqls.methods.quantum.optimizers import Minimizer, optimizer_of
 from mod2vqls.methods.quantum.restarts import train
 from mod2vqls.running.run import Run
 from mod2vqls.support.caller import warn
@@ -39,13 +40,6 @@ _LOCAL_EXECUTIONS = 5000
 _STALL_MARGIN = 3
 """The global cost stalls once the rank is this far above log2(shots): see docs/paper.md."""
 _DENSE_ROW = 7
-
-
-@runtime_checkable
-class Minimizer(Protocol):
-    """An optimizer as Qiskit's algorithms define one."""
-
-    def minimize(self, cost: Callable[[Floats], float], start: Floats, /) -> object: ...
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -100,12 +94,8 @@ class Variational(QuantumMethod):
         check_ansatz(self.ansatz, self.layers, self.brick)
         self._check_cost()
         check_choice("stop", self.stop, ("target", "first"))
-        if isinstance(self.optimizer, type) and hasattr(self.optimizer, "minimize"):
-            name = self.optimizer.__name__
-            raise InputError(f"optimizer must be an object such as {name}(), not the class {name}")
-        if not callable(self._optimizer):
-            names = (*optimizers.SCIPY_MINIMISERS, "spsa", "sweep", "gradient")
-            check_choice("optimizer", self._optimizer, names)
+        if self.optimizer is not None:
+            optimizer_of(self.optimizer, "sweep", "gradient")
         if self._shots is not None:
             check_integer("shots", self._shots)
         if self.restarts is not None:
@@ -168,9 +158,7 @@ class Variational(QuantumMethod):
     def _optimizer(self) -> str | Callable[..., object]:
         if self.optimizer is None:
             return "gradient" if (self.cost, self.ansatz) == ("local", "rotations") else "cobyla"
-        if isinstance(self.optimizer, Minimizer):
-            return self.optimizer.minimize
-        return self.optimizer.lower() if isinstance(self.optimizer, str) else self.optimizer
+        return optimizer_of(self.optimizer, "sweep", "gradient")
 
     @property
     def _shots(self) -> int | None:
@@ -180,7 +168,7 @@ class Variational(QuantumMethod):
             return None
         return _LOCAL_SHOTS if self.cost == "local" else _PAPER_SHOTS
 
-    def _first_trial(self, run: Run) -> Trial:
+    def _first_circuit(self, run: Run) -> Trial:
         matrix = run.goal.matrix
         ansatz = make_ansatz(self.ansatz, matrix.cols, self.layers, self.brick)
         check_memory(8 * ansatz.parameters, f"an ansatz on {matrix.cols:,} qubits", "try adaptive")
@@ -200,7 +188,7 @@ class Variational(QuantumMethod):
             raise InputError(f"{self.name} cannot tell when a basis is whole, so it needs a count")
         if shots is not None and shots > (run.max_shots or shots):
             raise InputError(f"one execution takes {shots} shots, but max_shots is {run.max_shots}")
-        trial = self._first_trial(run)
+        trial = self._first_circuit(run)
         run.backend.check(trial, shots or _PAPER_SHOTS)
         if self._optimizer == "sweep":
             goal.reachable(
@@ -217,7 +205,7 @@ class Variational(QuantumMethod):
         return Plan(executions, shots or _PAPER_SHOTS, warning)
 
     def _rehearse(self, run: Run, simulator: Backend) -> None:
-        simulator.size(self._first_trial(run))
+        simulator.size(self._first_circuit(run))
 
     def _classical_work(self, *, builtin: bool) -> tuple[str, ...]:
         applies = {
@@ -262,14 +250,15 @@ class Variational(QuantumMethod):
         return f"{self.name} is likely to stall: {why}; use the method adaptive"
 
     def _jobs(self, run: Run, executions: int) -> int:
-        """The most jobs that so many executions take."""
-        paired = self._optimizer == "spsa" and len(self._first_trial(run).angles)
+        if run.max_shots is not None:
+            executions = min(executions, run.max_shots // (self._shots or _PAPER_SHOTS))
+        paired = self._optimizer == "spsa" and len(self._first_circuit(run).angles)
         if paired and run.backend.traits.circuits_per_job(self._shots or 1) > 1:
             return -(-executions // 2)
         return executions
 
     def _solve(self, run: Run) -> None:
-        trial = self._first_trial(run)
+        trial = self._first_circuit(run)
         objective = self._objective(run, trial)
         objective.resumes, run.converged = True, False
         run.notes += self._classical_work(builtin=run.backend.traits.name == "builtin")

@@ -19,13 +19,22 @@ _FINEST = 128
 
 
 def best_degree(
-    matrix: Matrix, estimator: Estimator, holds: Callable[[int], bool] = lambda _: True
+    matrix: Matrix,
+    estimator: Estimator,
+    holds: Callable[[int], bool] = lambda _: True,
+    spared: Callable[[int], float] = lambda _: 1.0,
 ) -> Estimate:
     """Climb from below, since failures may be slow, and then narrow in on the best rung.
 
     What `holds` refuses at one degree it must refuse at all higher ones. The estimate is the
-    luckiest of several, so a caller that reports it should make a fresh one.
+    luckiest of several, so a caller that reports it should make a fresh one. `spared` is the share
+    of a degree's gain over guessing that noise leaves.
     """
+
+    def merit(found: Estimate) -> float:
+        """Rounded, so that among equals the lowest degree wins."""
+        gain = found.satisfied - found.error - matrix.rows / 2
+        return round(gain * spared(found.degree), 9) if found.degree else 0.0
 
     def estimate(degree: int, effort: float) -> Estimate | None:
         try:
@@ -47,19 +56,14 @@ def best_degree(
         rungs.append(found)
 
     tried: dict[int, Estimate | None] = {0: rungs[0]}
-    centre = max(rungs, key=_merit).degree
+    centre = max(rungs, key=merit).degree
     step = step_from(centre)
     while True:
         step = (step + 1) // 2
         for degree in centre, centre - step, centre + step:
             if degree not in tried and 0 <= degree <= matrix.rows:
                 tried[degree] = estimate(degree, _FINE)
-        best = max(sorted(filter(None, tried.values())), key=_merit)
+        best = max(sorted(filter(None, tried.values())), key=merit)
         if step <= max(1, centre // _FINEST) and best.degree == centre:
             return best
         centre = best.degree
-
-
-def _merit(estimate: Estimate) -> float:
-    """Rounded, so that among equals the lowest degree wins."""
-    return round(estimate.satisfied - estimate.error, 9)

@@ -4,23 +4,22 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from mod2vqls.backends.base import Backend, Readout
+from mod2vqls.backends.base import Readout
 from mod2vqls.circuits.record import Circuit
 from mod2vqls.inputs.weights import weight_of
 from mod2vqls.methods.method import Plan
 from mod2vqls.methods.quantum.dqi.choice import Choice
 from mod2vqls.methods.quantum.dqi.kept import Kept
-from mod2vqls.methods.quantum.light.method import SearchMethod
+from mod2vqls.methods.quantum.light.weighing import Weighing
 from mod2vqls.methods.quantum.notes import WEIGHED
 from mod2vqls.running.run import Run
 from mod2vqls.support.text import counted
-from mod2vqls.support.types import Floats
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class Interferometry(SearchMethod):
-    weights: Floats
-    """All equal."""
+class Interferometry(Weighing):
+    """Its weights are all equal."""
+
     choice: Choice
     executions: int
     """Unless the caller sets a limit."""
@@ -41,25 +40,27 @@ class Interferometry(SearchMethod):
         advice = f"A has {counted(empty, 'equation')} without unknowns, which no decoder can clear"
         return (*self.choice.notes, f"{advice}: more shots are kept without")
 
-    def _opening(self) -> int:
-        return 1
+    def _facts(self) -> dict[str, object]:
+        return {"degree": self.choice.circuit.degree, "decoder": self.choice.circuit.decoder}
 
-    def _rehearse(self, run: Run, simulator: Backend) -> None:
-        """The circuit depends on no reading, and a device may hold one that we cannot simulate."""
-        simulator.size(self.choice.circuit)
+    def _first_circuit(self, run: Run) -> Circuit:
+        return self.choice.circuit
 
     def _solve(self, run: Run) -> None:
+        if run.journal is not None:
+            self.choice.follow(run.journal)
         run.notes += [*self._choices(), WEIGHED]
+        run.weigh_faults(self.choice.circuit)
 
         def score(circuit: Circuit, readout: Readout) -> float | None:
-            return self._weigh(Kept.among(readout, circuit, self.goal), len(run.history) + 1)
+            return self._keep(Kept.among(readout, circuit, self.goal), len(run.history) + 1)
 
         while run.executions_left:
             run.execute([self.choice.circuit], self.shots, score)
             if self.best.settled(run, self.goal.matrix.cols, surely=True):
                 return
 
-    def _weigh(self, kept: Kept, execution: int) -> float | None:
+    def _keep(self, kept: Kept, execution: int) -> float | None:
         """Keep the best x, and return the mean weight of the kept shots."""
         matrix, best = self.goal.matrix, self.best
         best.dropped, best.final = best.dropped + kept.dropped, kept
@@ -72,6 +73,7 @@ class Interferometry(SearchMethod):
         return float(weights.mean())
 
     def _conclude(self, run: Run) -> None:
+        super()._conclude(run)
         if self.best.x is None and run.shots:
             noise = "" if run.backend.traits.noisy is False else ", a less noisy device"
             run.notes.append(

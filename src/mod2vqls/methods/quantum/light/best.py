@@ -48,17 +48,22 @@ class Best:
             return False
         if self.weight <= max(self.bound, self._enough):
             return True
-        exist = 1 << min(free, 62)
-        if len(self._seen) == exist:
-            doubt = "" if surely else ", unless noise falsified a reading"
-            run.notes.append(f"every candidate has been measured, {exist:,} in all{doubt}")
-            self.bound = self.weight if surely else self.bound
+        if self.has_seen_all(run, free, surely=surely):
             return True
-        if self._since_gain >= _PATIENCE * exist:
+        if self._since_gain >= _PATIENCE << min(free, 62):
             shots = counted(self._since_gain, "shot")
             run.notes.append(f"{run.method} stopped: nothing better came in {shots}")
             return True
         return False
+
+    def has_seen_all(self, run: Run, free: int, *, surely: bool) -> bool:
+        """If so, it says so, and the best is proved."""
+        if len(self._seen) != (exist := 1 << min(free, 62)):
+            return False
+        doubt = "" if surely else ", unless noise falsified a reading"
+        run.notes.append(f"every candidate has been measured, {exist:,} in all{doubt}")
+        self.bound = self.weight if surely else self.bound
+        return True
 
 
 def angles_for(chances: Floats) -> Floats:

@@ -4,6 +4,7 @@ Without noise every shot solves the system, so the cost is a measured weight. Th
 information-set decoding with a learned distribution, and it is easy to sample classically.
 """
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -13,7 +14,8 @@ from mod2vqls.circuits.trial import Template, Trial
 from mod2vqls.inputs.weights import weight_of
 from mod2vqls.methods.method import Plan
 from mod2vqls.methods.quantum.growth import MOST_VOTING_SHOTS, Effort, Growth, check_fits
-from mod2vqls.methods.quantum.light.method import EXECUTIONS, SearchMethod
+from mod2vqls.methods.quantum.light.best import Best
+from mod2vqls.methods.quantum.light.method import EXECUTIONS, SHOTS, Recipe, SearchMethod, Task
 from mod2vqls.methods.quantum.light.pinned import Pinned
 from mod2vqls.methods.quantum.light.training import Angles, Training
 from mod2vqls.methods.quantum.notes import LIGHT_SEARCH
@@ -23,12 +25,34 @@ from mod2vqls.support.text import counted
 _RETRIES = 8
 
 
-@dataclass(frozen=True, eq=False, kw_only=True)
-class Lightest(SearchMethod):
-    problem: Pinned
+@dataclass(frozen=True)
+class Tilting(Recipe):
+    shots: int = SHOTS
     simplify: bool = True
     angles: Angles = "trained"
     """The other two are the study's baselines. 'uniform' also keeps its first network."""
+    enough: float = -math.inf
+    """The weight at which the study stops it."""
+
+    _name = "variational"
+
+    def _method(self, task: Task) -> "Lightest":
+        pinned = Pinned(task.matrix, task.b, task.weights)
+        return Lightest(
+            goal=pinned.goal,
+            best=Best(pinned.bound(), self.enough),
+            shots=self.shots,
+            problem=pinned,
+            simplify=self.simplify,
+            angles=self.angles,
+        )
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Lightest(SearchMethod):
+    problem: Pinned
+    simplify: bool
+    angles: Angles
 
     @property
     def name(self) -> str:

@@ -13,14 +13,12 @@ from mod2vqls.backends.base import Readout
 from mod2vqls.circuits.ansatz import Rotations
 from mod2vqls.circuits.record import Circuit
 from mod2vqls.circuits.trial import Template, Trial
-from mod2vqls.gf2.bits import filled, unpack
-from mod2vqls.inputs.weights import weight_of
+from mod2vqls.gf2.bits import filled
 from mod2vqls.methods.method import Plan
 from mod2vqls.methods.quantum.light.best import angles_for
-from mod2vqls.methods.quantum.light.method import EXECUTIONS, SearchMethod
-from mod2vqls.running.findings import Goal
+from mod2vqls.methods.quantum.light.method import EXECUTIONS, SHOTS, Recipe, Task
+from mod2vqls.methods.quantum.light.weighing import Weighing
 from mod2vqls.running.run import Final, Run
-from mod2vqls.support.types import Bits, Floats
 
 _STEP = 1.5
 _GROWTH = 1.0
@@ -33,16 +31,20 @@ _HELP = (
 )
 
 
-def first_bound(goal: Goal, weights: Floats) -> float:
-    """At best, the equations that fail are those of negative weight, and those that must."""
-    fails = np.where(goal.matrix.row_weights == 0, goal.b, weights < 0)
-    return weight_of(fails, weights)
+@dataclass(frozen=True)
+class Descent(Recipe):
+    shots: int = SHOTS
+    simplify: bool = True
+
+    _name = "local"
+
+    def _method(self, task: Task) -> "Nearest":
+        return Nearest.of(task, shots=self.shots, simplify=self.simplify)
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class Nearest(SearchMethod):
-    weights: Floats
-    simplify: bool = True
+class Nearest(Weighing):
+    simplify: bool
 
     @property
     def name(self) -> str:
@@ -57,9 +59,6 @@ class Nearest(SearchMethod):
         template = self._template()
         run.backend.check(Trial(template, template.ansatz.start()), self.shots)
         return Plan(EXECUTIONS, self.shots)
-
-    def _opening(self) -> int:
-        return 1
 
     def _solve(self, run: Run) -> None:
         run.notes.append(_HELP)
@@ -98,31 +97,15 @@ class Nearest(SearchMethod):
 
         One that a journal holds at other angles stands in for it, so the descent follows that path.
         """
-        matrix, measured = self.goal.matrix, []
+        measured = []
 
         def score(circuit: Circuit | None, readout: Readout) -> float:
-            # Noise can falsify the measured outputs, so each x is weighed by its own product.
-            inputs = readout.block[: matrix.cols]
-            residuals = matrix.times(inputs) ^ filled(self.goal.b, readout.shots)
-            fails, xs = unpack(residuals, readout.shots), unpack(inputs, readout.shots).T
-            weights = (fails * self.weights[:, None]).sum(axis=0)
-            shot = int(weights.argmin())
-            weight = weight_of(fails[:, shot], self.weights)
-            self.best.count(xs, matrix.cols)
-            final = None if circuit is None else Final(circuit, readout, matrix.cols)
-            self.best.keep(xs[shot], weight, len(run.history) + 1, final)
-            measured.append((circuit, readout, weight))
-            return float(weights.mean())
+            final = None if circuit is None else Final(circuit, readout, self.goal.matrix.cols)
+            mean, least = self._weigh(run, readout, final)
+            measured.append((circuit, readout, least))
+            return mean
 
         next(run.catch_up([trial], self.shots, score), None)
         if not measured:
             run.execute([trial], self.shots, score)
         return measured[0]
-
-    def _conclude(self, run: Run) -> None:
-        x = self.best.x
-        if x is not None and self.best.weight != weight_of(self._failing(x), self.weights):
-            raise RuntimeError("the nearest shot failed its check")
-
-    def _failing(self, x: Bits) -> Bits:
-        return self.goal.b ^ self.goal.matrix.image(x)

@@ -1,0 +1,1 @@
+"""The quantum approximate optimization algorithm (Farhi, Goldstone and Gutmann)."""
