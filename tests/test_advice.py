@@ -83,8 +83,9 @@ lightest(H, "101", method="variational", prove=True) | use the method classical 
     lightest(H, "101", method="classical", prove=True).lower_bound | 1
 lightest(H, "101", shots=9) | or choose variational | \
     lightest(H, "101", method="variational", shots=9, seed=0).weight | 1
-nearest(["1"] * 2, "01", [1, 2], "dqi") | classical and local take such weights | \
-    [nearest(["1"] * 2, "01", [1, 2], way).x[0] for way in ("classical", "local")] | [1, 1]
+nearest(["1"] * 2, "01", [1, 2], "dqi") | classical, local and qaoa take such weights | \
+    [nearest(["1"] * 2, "01", [1, 2], way).x[0] for way in ("classical", "local", "qaoa")] \
+    | [1, 1, 1]
 solve(H) | give that many bits | solve(H, "101", method="gauss").solved | True
 circuits.cost(numpy.eye(30), [1] * 30) | kind='local' | \
     len(circuits.cost(numpy.eye(30), [1] * 30, kind="local")) | 31

@@ -50,6 +50,8 @@ def test_unusable_costs_are_refused():
     A, b = np.eye(21, dtype=int), np.ones(21, int)
     with pytest.raises(mv.InputError, match=r"2\^21 Pauli terms.*local"):
         mv.circuits.cost(A, b)
-    with pytest.raises(mv.InputError, match="kind must be one of global, local, not 'swap'"):
+    with pytest.raises(
+        mv.InputError, match="kind must be one of global, local, violations, not 'swap'"
+    ):
         mv.circuits.cost(A, b, "swap")
     assert len(mv.circuits.cost(A, b, "local")) == 22

@@ -62,3 +62,13 @@ def regular(rng, n):
     """A random parity-check matrix with three ones a column and six a row."""
     cols = rng.permutation(np.repeat(np.arange(n), 3))
     return _shuffled(np.repeat(np.arange(n // 2), 6), cols, (n // 2, n), rng)
+
+
+def ring(n):
+    return np.eye(n, dtype=np.uint8) + np.roll(np.eye(n, dtype=np.uint8), 1, axis=1)
+
+
+def heawood():
+    """An equation for each edge of the cubic graph of girth 6."""
+    chords = [np.isin(np.arange(14), (i, (i + 5) % 14)) for i in range(0, 14, 2)]
+    return np.vstack([ring(14), chords])

@@ -73,7 +73,8 @@ def test_inconsistency_is_proved(method, A, b, y):
 @over(VARIATIONAL)
 def test_a_variational_method_proves_nothing(method):
     result = mv.solve(bits("110/011/101"), bits("111"), method=method, max_executions=30, seed=1)
-    assert (result.status, result.certificate, result.converged) == ("not_found", None, False)
+    assert (result.status, result.certificate) == ("not_found", None)
+    assert result.converged is (None if method == "amplify" else False)
     assert 0 < result.executions <= 30
 
 

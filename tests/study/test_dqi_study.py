@@ -4,12 +4,12 @@ import numpy as np
 import pytest
 
 import mod2vqls as mv
-from mod2vqls.study.dqi import codes, ensembles, matrices
+from mod2vqls.study.dqi import codes, ensembles, matrices, rival
 
 
-@pytest.mark.parametrize("name", codes._CODES)
+@pytest.mark.parametrize("name", codes.CODES)
 def test_the_codes_have_the_distances_that_the_report_gives(name):
-    make, distance = codes._CODES[name]
+    make, distance = codes.CODES[name]
     found = mv.distance(make().T)
     assert found.weight == distance and found.optimal
 
@@ -21,9 +21,10 @@ def test_gallager_s_ensemble_is_regular():
 
 def test_it_reports_its_rows_and_resumes(tmp_path, monkeypatch):
     monkeypatch.setattr(codes, "_SIDES_A_REPEAT", 2)
-    monkeypatch.setattr(codes, "_DEGREES", (1, 4))
+    monkeypatch.setattr(codes, "DEGREES", (1, 4))
     monkeypatch.setattr(ensembles, "_SERIES", {"one": ((3, 6),)})
     monkeypatch.setattr(ensembles, "_ENSEMBLES", {"gallager:3:6": (3, 6)})
+    monkeypatch.setattr("mod2vqls.methods.quantum.qaoa.method._EXECUTIONS", 20)
     monkeypatch.setattr("mod2vqls.api.forecast._TRIALS", 64)
     report = mv.study.run("dqi", tmp_path, repeats=1, sizes=[12]).read_text()
     with (tmp_path / "runs.csv").open() as stream:
@@ -33,5 +34,10 @@ def test_it_reports_its_rows_and_resumes(tmp_path, monkeypatch):
     dqi, best = (float(rows["gallager:3:6", name]["satisfied"]) for name in ensembles.METHODS)
     assert f"| {dqi / 24:.3f} | {best / 24:.3f} |" in report
     assert ("Annealing wins" in report) == (best > dqi)
-    assert {path.name for path in tmp_path.glob("*.png")} == {codes.PICTURE, ensembles.PICTURE}
+    qaoa = rows["cube:1", "qaoa"]
+    assert float(qaoa["satisfied"]) == pytest.approx(12 * 0.6924, abs=0.3)
+    assert int(qaoa["two_qubit_gates"]) == 24 * int(qaoa["executions"])
+    assert "**Golay.** With a layer for each degree, DQI wins" in report
+    pictures = {part.PICTURE for part in (codes, ensembles, rival)}
+    assert {path.name for path in tmp_path.glob("*.png")} == pictures
     assert mv.study.run("dqi", tmp_path, repeats=1, sizes=[12]).read_text() == report

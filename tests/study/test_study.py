@@ -124,6 +124,17 @@ def test_scaling_keeps_its_failures(tmp_path):
     )
 
 
+def test_scaling_sets_amplification_beside_guessing_and_elimination(tmp_path, monkeypatch):
+    monkeypatch.setattr("mod2vqls.study.scaling._draw", lambda *_: None)
+    options = {"sizes": [6, 30, 200], "repeats": 1, "methods": ["amplify"]}
+    report = mv.study.run("scaling", tmp_path, **options).read_text(encoding="utf-8")
+    _, run, refused = (row for row in rows(tmp_path) if row["matrix"] == "dense")
+    rank, blocks = int(run["rank"]), int(run["products"])
+    assert f"| 30 | {rank}.0 | {2.0**rank:.1e} | {blocks:,} | {rank} |" in report
+    assert refused["status"] == "refused" and "**Elimination wins.**" in report
+    assert "gone at n = 30" in report.partition("Where noise ends")[2]
+
+
 def test_a_size_too_large_for_a_method_is_a_failed_row(tmp_path):
     mv.study.run("scaling", tmp_path, sizes=[70], repeats=1, methods=["brickwork"])
     assert [row["status"] for row in rows(tmp_path)] == ["refused"] * 3

@@ -17,7 +17,7 @@ from mod2vqls.methods.options import Options
 from mod2vqls.methods.preview import DryRun
 from mod2vqls.methods.quantum.dqi.options import DQI, check_equal
 from mod2vqls.methods.quantum.light.lightest import Tilting
-from mod2vqls.methods.quantum.light.method import Recipe, Task
+from mod2vqls.methods.quantum.light.method import Recipe, Task, amended, name_of
 from mod2vqls.methods.quantum.light.training import Angles
 from mod2vqls.methods.quantum.qaoa.method import QAOA
 from mod2vqls.methods.search import Search
@@ -62,7 +62,7 @@ class Request:
 
     @property
     def name(self) -> str:
-        return self.method._name if isinstance(self.method, Recipe) else self.method
+        return name_of(self.method)
 
     def recipe(self, question: str) -> Recipe | None:
         """Check the request. None stands for the classical method."""
@@ -77,7 +77,7 @@ class Request:
                 raise InputError(f"the method {self.name} cannot prove: use the method classical")
             recipe = self.method if isinstance(self.method, Recipe) else quantum[self.name].make()
             own = {} if self.shots is None else {"shots": self.shots}
-            return recipe._with(**own, **({} if self.simplify else {"simplify": False}))
+            return amended(recipe, **own, **({} if self.simplify else {"simplify": False}))
         given = {
             "backend": self.options.backend not in (None, "builtin"),
             "shots": self.shots is not None,
@@ -127,7 +127,7 @@ def lightest_search(
     task = Task(matrix, rhs, prices, request.seconds is not None)
     if recipe is None:
         return ClassicalSearch(problem, lightest.search, task, request, limit)
-    return Search(problem, recipe._method(task), request.options, limit)
+    return Search(problem, recipe, task, request.options, limit)
 
 
 def nearest_search(
@@ -140,4 +140,4 @@ def nearest_search(
     task = Task(matrix, rhs, prices, request.seconds is not None)
     if recipe is None:
         return ClassicalSearch(problem, nearest.search, task, request, limit)
-    return Search(problem, recipe._method(task), request.options, limit)
+    return Search(problem, recipe, task, request.options, limit)

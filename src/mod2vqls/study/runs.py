@@ -15,7 +15,7 @@ from mod2vqls.api.runs import Method, MethodLike, Options, is_classical, system_
 from mod2vqls.backends import open_backend
 from mod2vqls.errors import InputError, SolverWarning
 from mod2vqls.inputs.coerce import as_vector
-from mod2vqls.methods import Adaptive, Gauss, Variational, Wiedemann
+from mod2vqls.methods import Adaptive, Amplify, Gauss, Variational, Wiedemann
 from mod2vqls.result import Result
 from mod2vqls.study import instances
 from mod2vqls.study.own import Own
@@ -77,6 +77,7 @@ class Settings:
             "local": replace(variational, cost="local"),
             "sweep": Variational(optimizer="sweep"),
             "adaptive": Adaptive(),
+            "amplify": Amplify(),
             "gauss": Gauss(threads=1),
             "wiedemann": Wiedemann(threads=1),
         }
@@ -133,9 +134,7 @@ def attempt(
 
     `limit` and `shots` are the budgets of executions and of shots.
     """
-    A, x = _system(
-        case, np.random.default_rng(seed_of(settings.seed, case.matrix, case.n, case.repeat))
-    )
+    A, x = system_for(settings, case)
     b, seed = instances.image(A, x), seed_of(settings.seed, *astuple(case))
     refused = Outcome(seed=seed, rows=len(b), cols=len(x), rank=algebra.rank(A), status="refused")
     nonzero = case.matrix == "factoring"
@@ -191,8 +190,9 @@ def seed_of(*parts: object) -> int:
     return int.from_bytes(hashlib.sha256(repr(parts).encode()).digest()[:6])
 
 
-def _system(case: Case, rng: np.random.Generator) -> tuple[Any, Bits]:
-    n = case.n
+def system_for(settings: Settings, case: Case) -> tuple[Any, Bits]:
+    """A, and the solution planted in it."""
+    n, rng = case.n, np.random.default_rng(seed_of(settings.seed, case.matrix, case.n, case.repeat))
     if case.matrix == "dense":
         return instances.dense(rng, n, n)
     if case.matrix == "sparse":

@@ -1,12 +1,14 @@
 """Every method on three kinds of matrix, as far as each reaches."""
 
 import math
+from functools import partial
+from operator import attrgetter
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from mod2vqls.study import summary
+from mod2vqls.study import blocks, summary
 from mod2vqls.study.rows import Case, Outcome, Row
 from mod2vqls.study.runs import Settings, Study, perform
 from mod2vqls.support.figures import save_figure
@@ -24,13 +26,18 @@ _REACH = {
     "local": (32, 4096, 48),
     "sweep": (256, 256, 256),
     "adaptive": (math.inf,) * 3,
+    "amplify": (64, 128, 64),
     "gauss": (math.inf,) * 3,
     "wiedemann": (math.inf,) * 3,
 }
+_AMPLIFY_ON_A_DEVICE = 4
+"""Only the built-in simulator has its closed form."""
 _GUESSES = 500 * 1024
+_LEAST_DRAWN_LUCK = 1e-13
+"""So that guessing's curve rises above amplification's, and does not flatten the others."""
 _PANELS = {
     "executions": "mean executions",
-    "shots": "mean shots, or products",
+    "shots": "mean blocks run",
     "two_qubit_gates": "mean two-qubit gates in all",
 }
 
@@ -42,18 +49,25 @@ def _cases(settings: Settings) -> list[Case]:
         for k, kind in enumerate(_KINDS)
         for method in settings.methods or _REACH
         for n in settings.sizes or _SIZES
-        if asked or n <= _REACH[settings.like(method)][k]
+        if asked or n <= _reach(settings, method)[k]
         for repeat in range(settings.repeats)
     ]
+
+
+def _reach(settings: Settings, method: str) -> tuple[float, ...]:
+    if (like := settings.like(method)) == "amplify" and settings.backend_name != "builtin":
+        return (_AMPLIFY_ON_A_DEVICE,) * len(_KINDS)
+    return _REACH[like]
 
 
 def _report(settings: Settings, rows: list[Row], folder: Path) -> str:
     parts = [
         summary.preamble("How far each method reaches", settings, rows),
         "A run is solved if it measured a checked solution, by luck or not, and converged if its "
-        "cost also reached the target. A shot is one matrix-vector product, so shots compare with "
-        "blind guessing and with block Wiedemann's counted products. The sweep takes exact costs, "
-        "which no device gives. None of this is a quantum speed-up.",
+        "cost also reached the target. A block is one matrix-vector product: a guess takes one, a "
+        "shot of amplification two for each round, and any other shot counts as one. Elimination "
+        "counts as one for each pivot, for which it passes over at most m x n bits. The sweep "
+        "takes exact costs, which no device gives. None of this is a quantum advantage.",
     ]
     styles = summary.styles(settings, rows)
     for kind, description in _KINDS.items():
@@ -68,8 +82,9 @@ def _report(settings: Settings, rows: list[Row], folder: Path) -> str:
         header = "method", "all solved up to n", "all converged up to n", "largest n tried", "there"
         lines = [_line(method, by_size) for method, by_size in by_method.items()]
         parts += [f"## {kind.capitalize()}: {description}", summary.table(header, lines)]
+        parts += blocks.compared(by_method, nonzero=kind == "factoring")
         parts.append(f"![Success and costs against n]({kind}.png)")
-    return "\n\n".join(parts) + "\n"
+    return "\n\n".join(parts + blocks.under_noise(settings, rows)) + "\n"
 
 
 def _line(method: str, by_size: dict[int, list[Outcome]]) -> list[object]:
@@ -111,10 +126,8 @@ def _draw(
             converged = [np.mean([bool(run.converged) for run in runs]) for runs in own.values()]
             success.plot(list(own), converged, "--", **style | {"label": f"{method}, converged"})
         for name, panel in panels.items():
-            means = [
-                np.mean([getattr(run, name) + run.products * (name == "shots") for run in runs])
-                for runs in own.values()
-            ]
+            cost = partial(blocks.run_by, method) if name == "shots" else attrgetter(name)
+            means = [np.mean([*map(cost, runs)]) for runs in own.values()]
             panel.plot(list(own), [mean or math.nan for mean in means], **style)
     _draw_guessing(success, panels["shots"], by_size, nonzero=kind == "factoring")
     success.set(ylabel="share solved", ylim=(-0.05, 1.05))
@@ -134,13 +147,12 @@ def _draw(
 def _draw_guessing(
     success: Any, shots: Any, by_size: dict[int, list[Outcome]], *, nonzero: bool
 ) -> None:
-    chances = [
-        np.array([math.exp2(-run.rank) - nonzero * math.exp2(-run.cols) for run in runs])
-        for runs in by_size.values()
-    ]
+    chances = [np.array([blocks.luck(run, nonzero) for run in runs]) for runs in by_size.values()]
     within = [np.mean(1 - (1 - chance) ** _GUESSES) for chance in chances]
     success.plot(list(by_size), within, "k:", label=f"blind guessing ({_GUESSES:,} tries)")
-    expected = [np.mean(1 / chance) if chance.min() > 1e-8 else math.nan for chance in chances]
+    expected = [
+        np.mean(1 / chance) if chance.min() > _LEAST_DRAWN_LUCK else math.nan for chance in chances
+    ]
     shots.plot(list(by_size), expected, "k:")
 
 

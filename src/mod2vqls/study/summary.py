@@ -24,6 +24,7 @@ _LOOKS = {
     "local": ("#56b4e9", "^"),
     "sweep": ("#cc79a7", "D"),
     "adaptive": ("#009e73", "x"),
+    "amplify": ("#7b3294", "P"),
     "variational": ("#0072b2", "o"),
     "untrained": ("#e69f00", "s"),
     "uniform": ("#777777", "v"),

@@ -47,6 +47,8 @@ class Service(ABC):
 
     optimization_level = 2
     width_hint = ""
+    avoided: tuple[str, ...] = ()
+    """Gates that the back end lists, and that it should not be sent."""
     keeps_jobs = False
     """Whether `retrieve` works."""
     tags_jobs = False
@@ -112,7 +114,7 @@ class Service(ABC):
         """None where any gate may act on any qubits."""
         if self.backend is None or self._is_unwired_aer():
             return None
-        return Wiring(self.backend)
+        return Wiring(self.backend, self.avoided)
 
     @property
     def errors(self) -> Errors | None:

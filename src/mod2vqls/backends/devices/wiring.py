@@ -1,5 +1,6 @@
 """What a Qiskit `Target` says of its couplings, and pass managers that respect it."""
 
+from collections.abc import Collection
 from functools import cached_property
 
 from qiskit import QuantumCircuit, transpile
@@ -22,8 +23,9 @@ from mod2vqls.circuits.synthesis.routing.chip import Chip, Tariff, make_chip
 
 
 class Wiring:
-    def __init__(self, backend: BackendV2 | Target) -> None:
-        self.target = target = backend if isinstance(backend, Target) else backend.target
+    def __init__(self, backend: BackendV2 | Target, avoided: Collection[str] = ()) -> None:
+        whole = backend if isinstance(backend, Target) else backend.target
+        self.target = target = _without(whole, avoided) if avoided else whole
         self._backend = backend
         self._gates: dict[str, list[tuple[int, int]]] = {}
         """Each two-qubit gate, with the ordered pairs on which the device has it."""
@@ -130,6 +132,16 @@ class _OwnGates(TransformationPass):  # type: ignore[misc]
             control, target = (dag.find_bit(qubit).index for qubit in node.qargs)
             dag.substitute_node_with_dag(node, self._forms[control, target])
         return dag
+
+
+def _without(target: Target, names: Collection[str]) -> Target:
+    rest = Target(num_qubits=target.num_qubits, qubit_properties=target.qubit_properties)
+    for name in target.operation_names:
+        if name not in names:
+            operation = target.operation_from_name(name)
+            places = None if isinstance(operation, type) else dict(target[name])
+            rest.add_instruction(operation, places, name=name)
+    return rest
 
 
 def _unordered(pair: tuple[int, int]) -> tuple[int, int]:

@@ -29,7 +29,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     add = parser.add_argument_group("QAOA (--method qaoa)").add_argument
     add("--layers", type=int, metavar="P", help="default: 3")
-    add("--optimizer", metavar="NAME", help="cobyla (the default), spsa, or a SciPy minimiser")
+    add("--optimizer", metavar="NAME", help="l-bfgs-b, cobyla, spsa, or another of SciPy's")
     add("--exact", action="store_true", default=None, help="the exact cost (simulator only)")
 
 

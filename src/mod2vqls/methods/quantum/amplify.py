@@ -69,7 +69,7 @@ class Amplify(QuantumMethod):
         goal, traits, rank = run.goal, run.backend.traits, _most_rank(run)
         if self.rounds is None and rank > _MOST_RANK:
             digits = math.log10(math.pi / 4) + rank * math.log10(2) / 2
-            raise _hopeless(rank, f"about {10 ** (digits % 1):.1f} x 10^{int(digits)} rounds")
+            raise _hopeless(rank, f"about 10^{digits:.0f} rounds")
         longest, shots = self._longest(run), self._fewest_shots(run)
         if self.shots != "auto" and shots > (run.max_shots or shots):
             raise InputError(f"one execution takes {shots} shots, but max_shots is {run.max_shots}")

@@ -4,7 +4,7 @@ from mod2vqls.study.hardware import plan, report
 from mod2vqls.study.runs import Study
 
 STUDY = Study(
-    methods=tuple(plan.LADDERS),
+    methods=plan.METHODS,
     repeats=10,
     pictures=(report.PICTURE,),
     cases=plan.cases,

@@ -24,8 +24,11 @@ LADDERS = {
     "rotations": ((*TABLE_SIZES, 12, 16, 20, 24),) * 2,
     "brickwork": ((*TABLE_SIZES, 12, 14),) * 2,
     "local": ((4, 8, 12, 16, 20), (4, 8, 12, 16, 20, 24)),
+    "amplify": ((2, 3, 4),) * 2,
     "adaptive": ((4, 8, 16, 24, 32, 40), (4, 8, 16, 24, 32, 48, 64, 96, 112)),
 }
+METHODS = tuple(method for method in LADDERS if method != "amplify")
+"""That one has a ladder for a caller's own `Amplify` alone."""
 
 
 def in_table(settings: Settings, method: str, n: int) -> bool:
@@ -42,7 +45,7 @@ def cases(settings: Settings) -> list[Case]:
     asked = settings.sizes is not None and settings.methods is not None
     listed = (
         Case("dense", n, method, repeat, gate_error)
-        for method in settings.methods or LADDERS
+        for method in settings.methods or METHODS
         for gate_error, ladder in zip((0.0, GATE_ERROR), _ladders(settings, method), strict=True)
         for n in settings.sizes or ladder
         if asked or n <= ladder[-1]

@@ -62,7 +62,7 @@ def report(settings: Settings, rows: list[Row], folder: Path) -> str:
         own = [row for row in rows if row.case.gate_error == gate_error]
         curves = {
             method: by_size
-            for method in settings.methods or plan.LADDERS
+            for method in settings.methods or plan.METHODS
             if (
                 by_size := summary.grouped(
                     (r for r in own if r.case.method == method), lambda c: c.n

@@ -1,6 +1,7 @@
 import json
 import math
 import pickle
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -89,6 +90,22 @@ def test_noise_drops_shots():
     A, b, dqi = bits("10/11/01"), bits("111"), mv.DQI(1, "table", 100)
     found = nearest(A, b, method=dqi, backend="fake:manila")
     assert found.weight == 1 and found.dropped > nearest(A, b, method=dqi).dropped == 0
+
+
+def test_a_chip_s_default_is_chosen_by_its_routed_circuit():
+    system = mv.read(Path(__file__).parents[4] / "examples" / "xor_unsat.cnf")
+    ideal, chip = (
+        mv.dry_run(mv.nearest, system, method="dqi", backend=on) for on in (None, "fake:guadalupe")
+    )
+    assert "decoder table" in ideal.notes[0]
+    assert chip.notes[0].startswith("degree 1 with the decoder flags") and chip.fault_free > 0.01
+
+
+def test_a_journal_s_circuit_is_kept_when_the_default_would_differ(tmp_path):
+    sampler = always("01000000")
+    options = {"backend": sampler, "journal": tmp_path / "run.jsonl"}
+    nearest(A, b, method=mv.DQI(2, "table"), **options)
+    assert nearest(A, b, **options).to_dict()["degree"] == 2 and len(sampler.jobs) == 1
 
 
 def test_dropped_shots_that_would_take_too_long_are_refused(monkeypatch):

@@ -54,6 +54,9 @@ def open_named(name: str) -> Any:
 
 class IonQService(CountsService):
     optimization_level = 1
+    avoided = "p", "cp", "mcphase", "mcx"
+    """The client sends a phase as a Z with an angle, which is no gate that IonQ describes. An X
+    with many controls would be counted as one gate."""
     seed_option = "sampler_seed"
     tags_jobs = polls = True
 

@@ -3,7 +3,7 @@
 from abc import ABC, abstractmethod
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from typing import ClassVar, NamedTuple, Self
+from typing import ClassVar, NamedTuple
 
 from mod2vqls.backends.base import Backend
 from mod2vqls.errors import InputError
@@ -94,11 +94,15 @@ class Recipe(ABC):
     def _method(self, task: Task) -> SearchMethod:
         """Raise InputError if it cannot take on the task."""
 
-    def _with(self, **given: object) -> Self:
-        for name, value in given.items():
-            if not hasattr(self, name):
-                raise InputError(f"{name} does not apply to the method {self._name}")
-            if (own := getattr(self, name)) not in (getattr(type(self), name), value):
-                kind = type(self).__name__
-                raise InputError(f"{name} is {value!r}, but the {kind} has {own}: give one")
-        return replace(self, **given)
+
+def name_of(method: str | Recipe) -> str:
+    return method._name if isinstance(method, Recipe) else method
+
+
+def amended(recipe: Recipe, **given: object) -> Recipe:
+    for name, value in given.items():
+        if not hasattr(recipe, name):
+            raise InputError(f"{name} does not apply to the method {recipe._name}")
+        if (own := getattr(recipe, name)) not in (getattr(kind := type(recipe), name), value):
+            raise InputError(f"{name} is {value!r}, but the {kind.__name__} has {own}: give one")
+    return replace(recipe, **given)

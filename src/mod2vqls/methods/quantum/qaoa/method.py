@@ -32,7 +32,8 @@ class QAOA(Recipe):
             each qubit.
         shots: Of each execution. None trains on exact costs, which only the built-in simulator
             gives; x then comes from 1,024 shots at the first angles and at the best.
-        optimizer: As in `Variational`, but for 'sweep' and 'gradient'. None is 'cobyla'.
+        optimizer: As in `Variational`, but for 'sweep' and 'gradient'. None is 'cobyla' for exact
+            costs and else 'l-bfgs-b', whose long differences get further through the shots' noise.
         initial: The first angles: gamma 1, beta 1, gamma 2 and so on. By default a ramp.
     """
 
@@ -56,11 +57,12 @@ class QAOA(Recipe):
         layers = Layers(task.matrix, task.b, task.weights, int(self.layers))
         given = self.initial
         angles = ramp(layers) if given is None else as_angles(given, 2 * layers.count)
+        default = "cobyla" if self.shots is None else "l-bfgs-b"
         return Alternation.of(
             task,
             shots=self.shots or _SHOTS,
             exact=self.shots is None,
-            optimizer="cobyla" if self.optimizer is None else optimizer_of(self.optimizer),
+            optimizer=optimizer_of(default if self.optimizer is None else self.optimizer),
             first=Layered(layers, angles),
         )
 

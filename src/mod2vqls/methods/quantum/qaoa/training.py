@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 
@@ -29,6 +30,7 @@ _SAMPLED_STEPS, _EXACT_STEPS = (0.1, 0.5), (0.003, 0.02)
 noise of 1,024 shots, or of single precision."""
 _BASELINE = 0.15
 """For SPSA: this share of the way from the best cost back to that of guessing."""
+_SPENT = "its budget is spent"
 
 
 def _units(layers: Layers) -> Floats:
@@ -69,6 +71,7 @@ class Training:
         """`weigh` keeps an execution's best x, and gives its mean weight."""
         self.run, self._best, self._shots, self._weigh = run, best, shots, weigh
         self._leader, self._lowest, self._exact = first, math.inf, exact
+        self._costs_at: dict[bytes, float] = {}
         self._long_step = _LONG_STEP * _units(first.layers)
         self.last_step, self._difference = _EXACT_STEPS if exact else _SAMPLED_STEPS
 
@@ -119,7 +122,11 @@ class Training:
             self._measure(
                 [self._leader], self._lowest if self.run.history else self._mean_share(self._leader)
             )
-        elif not self._recall([self._leader]):
+            return
+        with suppress(_Ended):
+            with suppress(_TookOver):
+                if self._leader.angles.tobytes() in self._recall([self._leader]):
+                    return
             self._measure([self._leader])
 
     def _costs(self, points: list[Floats]) -> list[float]:
@@ -127,26 +134,41 @@ class Training:
         circuits = [replace(self._leader, angles=as_angles(point, count)) for point in points]
         if self._exact:
             return [self._exact_cost(circuit) for circuit in circuits]
-        # Of a run on this path with a lower budget, only the last execution is off the path.
-        if self._recall(circuits) > 1:
-            raise _Ended if self._repeats_last() else _TookOver
-        spare = self._spare(self._shots)
-        costs = self._measure(circuits[:spare])
-        if spare < len(circuits):
-            self._spare(self._shots)
-        return costs
+        paid = self._recall(circuits)
+        due = [circuit for circuit in circuits if circuit.angles.tobytes() not in paid]
+        spare = self._spare(self._shots) if due else 0
+        if due:
+            self._measure(due[:spare])
+        if spare < len(due):
+            raise BudgetSpent(_SPENT)
+        return [self._costs_at[circuit.angles.tobytes()] for circuit in circuits]
 
-    def _repeats_last(self) -> bool:
-        *earlier, last = (record.parameters for record in self.run.history)
-        return last is not None and any(
-            np.array_equal(last, old) for old in earlier if old is not None
-        )
+    def _recall(self, asked: list[Layered]) -> set[bytes]:
+        """Score what the journal holds besides, and return its angles.
+
+        Of a run on this path with a lower budget, that is the last execution and a part of a batch.
+        """
+        on_path = {*self._costs_at, *(circuit.angles.tobytes() for circuit in asked)}
+        paid, repeated = set[bytes](), False
+
+        def score(circuit: Circuit | None, readout: Readout) -> float:
+            nonlocal repeated
+            if isinstance(circuit, Layered):
+                repeated = circuit.angles.tobytes() in self._costs_at
+                paid.add(circuit.angles.tobytes())
+            return self._score(circuit, readout)
+
+        for _ in self.run.catch_up(asked, self._shots, score):
+            pass
+        if paid - on_path:
+            raise _Ended if repeated else _TookOver
+        return paid
 
     def _spare(self, shots: int) -> int:
         """The executions that the budget allows besides the last. Raises BudgetSpent for none."""
         if (spare := self.run.affordable(shots) - 1) > 0:
             return spare
-        raise BudgetSpent("its budget is spent")
+        raise BudgetSpent(_SPENT)
 
     def _exact_cost(self, circuit: Layered) -> float:
         self._spare(0)
@@ -162,14 +184,8 @@ class Training:
     def _mean_share(self, circuit: Layered) -> float:
         return circuit.layers.share(circuit.layers.guess + State(circuit, self.run).mean_excess())
 
-    def _measure(self, circuits: list[Layered], known: float | None = None) -> list[float]:
-        before = len(self.run.history)
+    def _measure(self, circuits: list[Layered], known: float | None = None) -> None:
         self.run.execute(circuits, self._shots, partial(self._score, known=known))
-        return [record.cost or 0.0 for record in self.run.history[before:]]
-
-    def _recall(self, circuits: list[Layered]) -> int:
-        """Score what the journal holds off this path, and count it."""
-        return sum(1 for _ in self.run.catch_up(circuits, self._shots, self._score))
 
     def _score(
         self, circuit: Circuit | None, readout: Readout, known: float | None = None
@@ -181,6 +197,7 @@ class Training:
         return cost
 
     def _lead(self, circuit: Layered, readout: Readout | None, cost: float) -> None:
+        self._costs_at[circuit.angles.tobytes()] = cost
         if cost < self._lowest or (readout and np.array_equal(circuit.angles, self._leader.angles)):
             self._leader, self._lowest = circuit, min(cost, self._lowest)
             self._best.final = Final(circuit, readout, circuit.qubits)
