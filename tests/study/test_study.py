@@ -132,7 +132,7 @@ def test_scaling_sets_amplification_beside_guessing_and_elimination(tmp_path, mo
     rank, blocks = int(run["rank"]), int(run["products"])
     assert f"| 30 | {rank}.0 | {2.0**rank:.1e} | {blocks:,} | {rank} |" in report
     assert refused["status"] == "refused" and "**Elimination wins.**" in report
-    assert "gone at n = 30" in report.partition("Where noise ends")[2]
+    assert "gone by n = 30" in report.partition("Where noise ends")[2]
 
 
 def test_a_size_too_large_for_a_method_is_a_failed_row(tmp_path):

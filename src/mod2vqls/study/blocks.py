@@ -116,5 +116,5 @@ def _ending(gains: dict[int, float]) -> str:
     if not (ahead := [n for n in gains if gains[n] > 1]):
         return "never ahead"
     best, later = max(gains, key=gains.__getitem__), [n for n in gains if n > max(ahead)]
-    end = f"gone at n = {min(later)}" if later else f"still ahead at n = {max(gains)}"
+    end = f"gone by n = {min(later)}" if later else f"still ahead at n = {max(gains)}"
     return f"at best {gains[best]:.1f} times, at n = {best}; {end}"

@@ -1,5 +1,6 @@
 """QAOA beside DQI, on the same codes and right-hand sides."""
 
+import math
 from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
@@ -90,16 +91,20 @@ def _cells(point: _Point | None) -> list[str]:
 def _verdict(name: str, curves: _Curves) -> str:
     dqi, qaoa = curves["simulation"], curves["qaoa"]
     by_depth = [dqi[depth].mean - qaoa[depth].mean for depth in dqi if depth in qaoa]
-    by_gates = [
-        point.mean - max(rivals)
-        for point in dqi.values()
-        if (rivals := [rival.mean for rival in qaoa.values() if rival.gates <= point.gates])
+    # What DQI pays to match each QAOA: infinite if no degree does.
+    factors = [
+        min((ours.gates for ours in dqi.values() if ours.mean >= rival.mean), default=math.inf)
+        / rival.gates
+        for rival in qaoa.values()
     ]
-    best = [max(point.mean for point in curve.values()) for curve in (dqi, qaoa)]
+    by_gates = _winner([1 - factor for factor in factors])
+    if min(factors) < math.inf:
+        by_gates += f": to match QAOA, DQI takes {min(factors):,.1f} times the gates or more"
+    best = [max(curve.values(), key=lambda point: point.mean) for curve in (dqi, qaoa)]
+    tops = [f"{point.mean:.2f} with {point.gates:,.0f} gates" for point in best]
     return (
-        f"**{codes.title_of(name)}.** With a layer for each degree, {_winner(by_depth)}. Against "
-        f"the best QAOA of no more gates, {_winner(by_gates)}. At best DQI satisfies {best[0]:.2f} "
-        f"and QAOA {best[1]:.2f}."
+        f"**{codes.title_of(name)}.** With a layer for each degree, {_winner(by_depth)}. By gates, "
+        f"{by_gates}. At best DQI satisfies {tops[0]}, and QAOA {tops[1]}."
     )
 
 
@@ -107,10 +112,9 @@ def _winner(leads: list[float]) -> str:
     """From DQI's leads."""
     wins, losses = sum(lead > 0 for lead in leads), sum(lead < 0 for lead in leads)
     if wins == losses:
-        return f"each is ahead at {wins} of {len(leads)} degrees"
-    return (
-        f"{'DQI' if wins > losses else 'QAOA'} wins, at {max(wins, losses)} of {len(leads)} degrees"
-    )
+        return f"each is ahead at {wins} of {len(leads)} depths"
+    winner = "DQI" if wins > losses else "QAOA"
+    return f"{winner} wins at {max(wins, losses)} of {len(leads)} depths"
 
 
 def _draw(by_code: dict[str, _Curves], folder: Path) -> None:
