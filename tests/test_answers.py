@@ -120,3 +120,13 @@ def test_an_earlier_releases_pickle_describes_and_draws_what_it_has():
         assert np.array_equal(bits(fields["solutions"][0]), result.x)
         assert (fields["nullity"], fields["rows"]) == (None, None)
         assert result.plot().axes[1].get_title() == "Checked solutions"
+
+
+def test_an_optimum_has_as_attributes_what_its_dictionary_has():
+    code, torn = mv.distance(["XZZXI", "IXZZX", "XIXZZ", "ZXIXZ"]), mv.nearest(["1"] * 3, "110")
+    assert (code.status, code.solved, code.n, code.k, len(code.pauli)) == ("solved", True, 5, 1, 5)
+    assert (torn.violated.tolist(), torn.n, code.violated) == ([0, 0, 1], None, None)
+    none = mv.lightest(["1"] * 2, "10")
+    assert none.status is mv.Status.INCONSISTENT and not none.solved
+    for found in code, torn, none, mv.nearest(["1"] * 3, "110", method="dqi"):
+        assert all(hasattr(found, name) for name in found.to_dict(full=True))

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import partial
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Generic, TypeVar, cast
 
 from mod2vqls.errors import BackendError, InputError
 from mod2vqls.problem import Problem, described
@@ -25,6 +25,24 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure, FigureBase
     from qiskit import QuantumCircuit
+
+_T = TypeVar("_T")
+_OF_THE_PROBLEM = "status", "certificate", "violated", "rows", "cols", "names", "notes"
+
+
+class _Fact(Generic[_T]):
+    """An attribute that tells of the problem, as `to_dict` does. None where it does not apply."""
+
+    def __init__(self, meaning: str) -> None:
+        self.__doc__ = meaning
+
+    def __set_name__(self, _: type, name: str) -> None:
+        self._name = name
+
+    def __get__(self, optimum: Optimum | None, _: type) -> _T | None:
+        if optimum is None:
+            return cast("_T", self)
+        return cast("_T | None", described(optimum._problem, ()).get(self._name))
 
 
 @dataclass(frozen=True, eq=False, kw_only=True, repr=False)
@@ -55,6 +73,8 @@ class Optimum:
     those whose errors did not clear."""
     improvements: tuple[tuple[int, float], ...] = ()
     """Quantum methods: each execution, from 1, that lowered the best weight, and the new weight."""
+    sides: tuple[Optimum, ...] = ()
+    """`distance` with `both_sides`: what was found on each side that was searched."""
     _run: Result | None = None
     _problem: Problem | None = None
     _violated: Bits | None = None
@@ -67,6 +87,30 @@ class Optimum:
     def optimal(self) -> bool:
         """Whether the bound meets the weight, which proves that nothing does better."""
         return self.lower_bound >= self.weight
+
+    @property
+    def status(self) -> Status:
+        """'solved' with an x; else 'inconsistent' if it is proved that none exists."""
+        without_x = Status.INCONSISTENT if self.optimal else Status.NOT_FOUND
+        return without_x if self.x is None else Status.SOLVED
+
+    @property
+    def solved(self) -> bool:
+        """Whether it holds a checked x, optimal or not."""
+        return self.x is not None
+
+    @property
+    def violated(self) -> Bits | None:
+        """`nearest`: a one for each equation that x violates."""
+        return self._violated
+
+    rows, cols = _Fact[int]("A's rows."), _Fact[int]("A's columns.")
+    names = _Fact[list[str]]("The columns', if they have any.")
+    n, k = _Fact[int]("`distance`: the code's length."), _Fact[int]("Its logical bits or qubits.")
+    pauli = _Fact[str]("`distance` of a quantum code: x as a Pauli string.")
+    at_least = _Fact[bool]("Whether the distance is at least what was asked; None if not settled.")
+    degree, decoder = _Fact[int]("DQI's."), _Fact[str]("DQI's.")
+    layers = _Fact[int]("QAOA's.")
 
     @property
     def history(self) -> tuple[Execution, ...]:
@@ -94,10 +138,13 @@ class Optimum:
         Strict JSON has no infinity, so an infinite weight or bound is None. `full` adds
         `parameters` and `history`.
         """
-        without_x = Status.INCONSISTENT if self.optimal else Status.NOT_FOUND
+        sides = [
+            {name: value for name, value in side.to_dict().items() if name not in _OF_THE_PROBLEM}
+            for side in self.sides
+        ]
         costs = "executions", "shots", "dropped", "qubits", "two_qubit_gates", "seed", "seconds"
         return {
-            "status": str(without_x if self.x is None else Status.SOLVED),
+            "status": str(self.status),
             "x": all_bits(self.x),
             "weight": finite(self.weight),
             "lower_bound": finite(self.lower_bound),
@@ -108,6 +155,7 @@ class Optimum:
             "certificate": all_bits(self.certificate),
             "violated": all_bits(self._violated),
             **described(self._problem, self.notes),
+            **({"sides": sides} if sides else {}),
             **(in_full(self.parameters, self.history) if full else {}),
         }
 
@@ -199,6 +247,12 @@ def answering(problem: Problem, search: Callable[[], Optimum]) -> Optimum:
         if isinstance(error.result, Optimum):
             error.result = knowing(problem, error.result)
         raise
+
+
+def with_facts(optimum: Optimum, **facts: object) -> Optimum:
+    if (problem := optimum._problem) is None:
+        return optimum
+    return replace(optimum, _problem=replace(problem, facts={**problem.facts, **facts}))
 
 
 def knowing(problem: Problem, optimum: Optimum) -> Optimum:

@@ -14,7 +14,7 @@ from mod2vqls.inputs.coerce import CheckedSystem, as_matrix, as_vector
 from mod2vqls.inputs.qec.circuits import analysed
 from mod2vqls.inputs.qec.model import is_circuit, model_of
 from mod2vqls.inputs.qec.paulis import holds_paulis
-from mod2vqls.inputs.qec.qubits import PAULI_KINDS, Table, are_checks, error_names
+from mod2vqls.inputs.qec.qubits import PAULI_KINDS, BitArray, are_checks, error_names
 from mod2vqls.inputs.weights import as_probabilities
 from mod2vqls.support.types import Bits, Floats
 
@@ -88,7 +88,7 @@ class System(CheckedSystem):
         object.__setattr__(self, "kind", _fitting(kind, matrix, self.names))
 
 
-def _fitting(kind: str | None, matrix: Table, names: tuple[str, ...] | None) -> str | None:
+def _fitting(kind: str | None, matrix: BitArray, names: tuple[str, ...] | None) -> str | None:
     """A code is also known by its names, which files keep. A changed matrix may lose its kind."""
     cols = matrix.shape[1]
     if kind == "code" or (names and names[0] == "X0" and names == error_names(cols // 3)):

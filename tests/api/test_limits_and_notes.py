@@ -38,9 +38,9 @@ def test_a_lightest_solution_among_many_columns():
 
 
 def test_a_search_without_its_finders_says_so(monkeypatch):
-    monkeypatch.setattr("mod2vqls.methods.classical.light.finders._LARGEST_FORM", 1000)
-    monkeypatch.setattr("mod2vqls.methods.classical.light.budget._SHORT_EFFORT", 1e6)
-    monkeypatch.setattr("mod2vqls.methods.classical.light.budget._PROOF_EFFORT", 1e6)
+    monkeypatch.setattr("mod2vqls.search.engine.costs._LARGEST_FORM", 1000)
+    monkeypatch.setattr("mod2vqls.search.engine.budget._SHORT_EFFORT", 1e6)
+    monkeypatch.setattr("mod2vqls.search.engine.budget._PROOF_EFFORT", 1e6)
     H = np.random.default_rng(0).integers(2, size=(80, 160))
     for found in mv.distance(H, seconds=None, seed=0), mv.lightest(H, np.ones(80), seed=0):
         assert not found.optimal and "too large for information sets" in found.notes[0]

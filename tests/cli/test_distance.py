@@ -79,6 +79,17 @@ def test_json_is_what_python_gives(run, name):
     assert printed | {"seconds": 0} == found | {"seconds": 0}
 
 
+def test_a_circuit_s_witness_is_its_errors(run):
+    circuit = stim.Circuit.generated(
+        "repetition_code:memory", distance=3, rounds=2, after_clifford_depolarization=0.01
+    )
+    circuit.to_file("memory.stim")
+    errors = re.findall(r"column \d+: (.*)", run("distance memory.stim")[1])
+    certain = stim.DetectorErrorModel("\n".join(re.sub(r"\(.*\)", "(1)", line) for line in errors))
+    fired, flipped, _ = certain.compile_sampler().sample(1)
+    assert len(errors) == 3 and flipped.all() and not fired.any()
+
+
 def test_chosen_observables_give_no_parameters(run):
     Path("logical").write_text("ZZZZZ")
     out = run("distance five --observables logical")[1]

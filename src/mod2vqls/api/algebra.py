@@ -6,12 +6,12 @@ from typing import Any
 from mod2vqls.api.codes import holds_operators
 from mod2vqls.api.problems import system_or_same
 from mod2vqls.errors import InputError
+from mod2vqls.gf2 import algebra
+from mod2vqls.gf2 import logicals as css
+from mod2vqls.gf2.factorize import factorize
 from mod2vqls.gf2.matrix import Matrix
 from mod2vqls.inputs.batches import matrix_or_row
 from mod2vqls.inputs.matrices import matrix_of
-from mod2vqls.methods.classical import algebra
-from mod2vqls.methods.classical import logicals as css
-from mod2vqls.methods.classical.factorize import factorize
 from mod2vqls.support.progress import Reporter, unreported
 from mod2vqls.support.types import Bits, Indices
 

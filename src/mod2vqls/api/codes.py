@@ -10,7 +10,7 @@ from mod2vqls.gf2.bits import block_of, unpack
 from mod2vqls.inputs.coerce import as_matrix
 from mod2vqls.inputs.matrices import matrix_of
 from mod2vqls.inputs.qec.paulis import check_spelling, without_bar
-from mod2vqls.inputs.qec.qubits import PAULI_KINDS, Table, joined, operators_of
+from mod2vqls.inputs.qec.qubits import PAULI_KINDS, BitArray, joined, operators_of
 from mod2vqls.methods.classical.stabilizers import (
     anticommuting,
     code_from,
@@ -93,7 +93,7 @@ def css_sides(code: object) -> tuple[Bits, Bits]:
     return x, z
 
 
-def logical_operators(observables: object, code: System) -> Table:
+def logical_operators(observables: object, code: System) -> BitArray:
     """The operators, once it is checked that they are logical ones of the code."""
     stabilizers, found = _operators(code, "H"), _operators(observables, "observables")
     _check_qubits(found, "observables", stabilizers)
@@ -119,7 +119,7 @@ def _built(operators: object, x: object, z: object, name: str) -> System:
     return css_code_from(x_rows, z_rows, ("x", "z"), gauges=name == "gauges")
 
 
-def _operators(value: object, name: str) -> Table:
+def _operators(value: object, name: str) -> BitArray:
     if isinstance(value, list | tuple):
         check_spelling(value, name)
         value = list(map(without_bar, value))
@@ -130,7 +130,7 @@ def _operators(value: object, name: str) -> Table:
     return operators_of(value.A, value.kind)
 
 
-def _half(value: object, name: str) -> Table | None:
+def _half(value: object, name: str) -> BitArray | None:
     if value is None or (isinstance(value, list | tuple) and not value):
         return None
     if holds_operators(value := system_or_same(value, name)):
@@ -141,7 +141,7 @@ def _half(value: object, name: str) -> Table | None:
     return _operators(value, name)
 
 
-def _check_qubits(operators: Table, name: str, others: Table) -> None:
+def _check_qubits(operators: BitArray, name: str, others: BitArray) -> None:
     if operators.shape[1] != others.shape[1]:
         counts = operators.shape[1] // 2, others.shape[1] // 2
         raise InputError(f"{name} acts on {counts[0]:,} qubits, but H on {counts[1]:,}")

@@ -5,21 +5,22 @@ from __future__ import annotations
 import os
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
+from functools import partial
 from typing import Any, Self
 
 import numpy as np
 
 from mod2vqls.api.problems import problem_of
+from mod2vqls.decoding import EFFORTS, Answers, Engine, Weighing
 from mod2vqls.errors import InputError
 from mod2vqls.formats import read
-from mod2vqls.gf2.decoding.answers import Answers
 from mod2vqls.gf2.matrix import Matrix
-from mod2vqls.inputs.arguments import as_seed, check_choice, check_integer
+from mod2vqls.inputs.arguments import as_seed, check_choice, check_integer, check_progress
 from mod2vqls.inputs.batches import as_batch, matrix_or_row
 from mod2vqls.inputs.matrices import matrix_of
 from mod2vqls.inputs.weights import as_weights
-from mod2vqls.methods.classical.decoding import EFFORTS, Engine, Weighing
 from mod2vqls.support.machine import check_memory, usable_threads
+from mod2vqls.support.progress import Progress, Reporter
 from mod2vqls.support.types import Bits, Flags, Floats, Seed
 from mod2vqls.system import System
 
@@ -28,8 +29,8 @@ _BYTES_AT_ONCE = 1 << 25
 
 @dataclass(frozen=True, eq=False)
 class Decoded:
-    """What `Decoder.decode` found: a row or an entry for each shot. Nothing in it proves that an
-    answer is the lightest."""
+    """What `Decoder.decode` found: a row or an entry for each shot. Nothing in it marks an answer
+    as the lightest, though those of the table and of erasures are."""
 
     x: Bits
     """Checked against its syndrome; zero where `solved` is False."""
@@ -66,6 +67,7 @@ class Decoder:
         effort: 'fast', 'balanced' or 'thorough'.
         seed: With one seed, a shot's answer does not depend on its batch or the threads.
         threads: The most to use; by default as in `Gauss`.
+        progress: Called with a `Progress` of shots as a batch advances. A pickle leaves it out.
     """
 
     def __init__(
@@ -78,8 +80,11 @@ class Decoder:
         effort: str = "balanced",
         seed: Seed = 0,
         threads: int | None = None,
+        progress: Reporter | None = None,
     ) -> None:
         check_choice("effort", effort, EFFORTS)
+        check_progress(progress)
+        self._progress = progress
         A = problem_of(A)
         if isinstance(A, System):
             probabilities = (
@@ -101,7 +106,13 @@ class Decoder:
 
     @classmethod
     def from_dem(
-        cls, model: object, effort: str = "balanced", *, seed: Seed = 0, threads: int | None = None
+        cls,
+        model: object,
+        effort: str = "balanced",
+        *,
+        seed: Seed = 0,
+        threads: int | None = None,
+        progress: Reporter | None = None,
     ) -> Self:
         """From a `stim.DetectorErrorModel`, or the path of a .dem file. A column is an error."""
         system = (
@@ -109,7 +120,7 @@ class Decoder:
         )
         if system.probabilities is None:
             raise InputError("model must be a stim.DetectorErrorModel, or the path of a .dem file")
-        return cls(system, effort=effort, seed=seed, threads=threads)
+        return cls(system, effort=effort, seed=seed, threads=threads, progress=progress)
 
     def __repr__(self) -> str:
         shape = f"{self._matrix.rows} x {self._matrix.cols}, {self._observables.rows} observables"
@@ -161,8 +172,16 @@ class Decoder:
         out = Answers(x, np.zeros(shots, np.bool_), np.zeros(shots), observables, np.zeros(shots))
         for part, weighing in self._parts(shots, probabilities, weights):
             syndromes = batch.part(part.start, part.stop).packed()
-            self._engine.decode(syndromes, weighing, Answers._make(a[part] for a in out), threads)
+            report = partial(self._report, part.start + len(syndromes), shots)
+            self._engine.decode(
+                syndromes, weighing, Answers._make(a[part] for a in out), threads, report
+            )
+            report(0)
         return out
+
+    def _report(self, stop: int, shots: int, left: int) -> None:
+        if self._progress is not None:
+            self._progress(Progress("decoding", stop - left, shots))
 
     def _parts(
         self, shots: int, probabilities: object, weights: object

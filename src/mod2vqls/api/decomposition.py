@@ -6,11 +6,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mod2vqls.gf2.bits import unpack, vectors_of
+from mod2vqls.gf2.factorize import factorize
 from mod2vqls.gf2.factors import Factors
 from mod2vqls.gf2.matrix import Matrix
 from mod2vqls.inputs.batches import as_batch
 from mod2vqls.inputs.matrices import matrix_of
-from mod2vqls.methods.classical.factorize import factorize
 from mod2vqls.support.machine import check_memory
 from mod2vqls.support.progress import Reporter, unreported
 from mod2vqls.support.types import Bits, Indices

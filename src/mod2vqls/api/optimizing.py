@@ -2,14 +2,42 @@
 
 import os
 from collections.abc import Callable
+from contextlib import suppress
+from functools import wraps
+from typing import ParamSpec
+
+import numpy as np
 
 from mod2vqls.api.searches import DQI, QAOA, Request, lightest_search, nearest_search
 from mod2vqls.optimum import Optimum
 from mod2vqls.result import Execution
+from mod2vqls.support.caller import warn
+from mod2vqls.support.parallel import AnyExecutor
 from mod2vqls.support.progress import Reporter
 from mod2vqls.support.types import Seed
 
+_P = ParamSpec("_P")
 
+
+def _doubting_third(function: Callable[_P, Optimum]) -> Callable[_P, Optimum]:
+    """A decoder takes probabilities where `lightest` takes weights."""
+
+    @wraps(function)
+    def call(*arguments: _P.args, **keywords: _P.kwargs) -> Optimum:
+        given = np.zeros(0)
+        with suppress(IndexError, TypeError, ValueError):  # The function itself says what is wrong.
+            given = np.real(np.asarray(arguments[2])).astype(np.float64)
+        if given.size and ((given > 0) & (given < 1)).all():
+            warn(
+                "the third argument is taken as weights, though all lie between 0 and 1: pass "
+                "probabilities=... if they are chances, or weights=... to say that they are not"
+            )
+        return function(*arguments, **keywords)
+
+    return call
+
+
+@_doubting_third
 def lightest(
     A: object,
     b: object = None,
@@ -30,6 +58,7 @@ def lightest(
     callback: Callable[[Execution], object] | None = None,
     progress: Reporter | None = None,
     journal: str | os.PathLike[str] | None = None,
+    executor: AnyExecutor = None,
 ) -> Optimum:
     """The solution of A x = b modulo 2 whose ones weigh least, as far as a search finds it.
 
@@ -48,6 +77,7 @@ def lightest(
             it the classical method does a fixed amount of work, which a seed replays.
         shots: Variational: the shots of each trained execution; 256 by default.
         simplify: False sends the method's own CNOTs, as in `Adaptive` and `Variational`.
+        executor: Classical: a `concurrent.futures.Executor` or Dask client, to share a long proof.
 
     The other arguments are those of `solve`; `max_executions` is 2,000 by default on a simulator.
 
@@ -57,7 +87,7 @@ def lightest(
 
     Raises:
         InputError: An argument is wrong, or the work would not fit in memory or on the device.
-        BackendError: A device failed. Its `result` is the `Optimum` so far.
+        BackendError: A device or a worker failed. Its `result` is the `Optimum` so far.
     """
     return lightest_search(A, b, weights, probabilities, Request.among(locals())).run()
 
@@ -81,6 +111,7 @@ def nearest(
     callback: Callable[[Execution], object] | None = None,
     progress: Reporter | None = None,
     journal: str | os.PathLike[str] | None = None,
+    executor: AnyExecutor = None,
 ) -> Optimum:
     """The x whose violated equations of A x = b modulo 2 weigh least, as far as a search finds it.
 

@@ -11,18 +11,18 @@ from mod2vqls.inputs.arguments import as_seed, check_choice, check_seconds
 from mod2vqls.inputs.matrices import system_of
 from mod2vqls.inputs.weights import as_weights, equation_weights
 from mod2vqls.methods.catalogue import SEARCHES
-from mod2vqls.methods.classical.light import lightest, nearest
-from mod2vqls.methods.classical.light.budget import Budget
 from mod2vqls.methods.options import Options
 from mod2vqls.methods.preview import DryRun
 from mod2vqls.methods.quantum.dqi.options import DQI, check_equal
 from mod2vqls.methods.quantum.light.lightest import Tilting
-from mod2vqls.methods.quantum.light.method import Recipe, Task, amended, name_of
+from mod2vqls.methods.quantum.light.method import Instance, Recipe, amended, name_of
 from mod2vqls.methods.quantum.light.training import Angles
 from mod2vqls.methods.quantum.qaoa.method import QAOA
 from mod2vqls.methods.search import Search
 from mod2vqls.optimum import Optimum, answering
 from mod2vqls.problem import Problem
+from mod2vqls.search import lightest, nearest
+from mod2vqls.search.engine.means import Means
 from mod2vqls.support.limit import TimeLimit
 from mod2vqls.support.types import Bits, Floats
 from mod2vqls.system import System
@@ -75,6 +75,8 @@ class Request:
         if self.name in quantum:
             if self.prove:
                 raise InputError(f"the method {self.name} cannot prove: use the method classical")
+            if self.options.executor is not None:
+                raise InputError(f"workers share a classical proof, and {self.name} has none")
             recipe = self.method if isinstance(self.method, Recipe) else quantum[self.name].make()
             own = {} if self.shots is None else {"shots": self.shots}
             return amended(recipe, **own, **({} if self.simplify else {"simplify": False}))
@@ -95,8 +97,8 @@ class Request:
 @dataclass(frozen=True, eq=False)
 class ClassicalSearch:
     problem: Problem
-    search: Callable[[Matrix, Bits, Floats, Budget], Optimum]
-    task: Task
+    search: Callable[[Matrix, Bits, Floats, Means], Optimum]
+    instance: Instance
     request: Request
     limit: TimeLimit
 
@@ -107,10 +109,10 @@ class ClassicalSearch:
         raise InputError("the method classical has no circuit")
 
     def run(self) -> Optimum:
-        options, prove, task = self.request.options, bool(self.request.prove), self.task
-        budget = Budget(self.limit, prove, as_seed(options.seed), options.progress)
+        options, prove, instance = self.request.options, bool(self.request.prove), self.instance
+        means = Means(self.limit, prove, as_seed(options.seed), options.progress, options.executor)
         return answering(
-            self.problem, lambda: self.search(task.matrix, task.b, task.weights, budget)
+            self.problem, lambda: self.search(instance.matrix, instance.b, instance.weights, means)
         )
 
 
@@ -124,10 +126,10 @@ def lightest_search(
     matrix, rhs = system_of(A, b)
     prices = as_weights(weights, probabilities, matrix.cols)
     problem = Problem.of("lightest", A, matrix, rhs)
-    task = Task(matrix, rhs, prices, request.seconds is not None)
+    instance = Instance(matrix, rhs, prices, request.seconds is not None)
     if recipe is None:
-        return ClassicalSearch(problem, lightest.search, task, request, limit)
-    return Search(problem, recipe, task, request.options, limit)
+        return ClassicalSearch(problem, lightest.search, instance, request, limit)
+    return Search(problem, recipe, instance, request.options, limit)
 
 
 def nearest_search(
@@ -137,7 +139,7 @@ def nearest_search(
     matrix, rhs = system_of(A, b)
     prices = equation_weights(weights, matrix.rows)
     problem = Problem.of("nearest", A, matrix, rhs)
-    task = Task(matrix, rhs, prices, request.seconds is not None)
+    instance = Instance(matrix, rhs, prices, request.seconds is not None)
     if recipe is None:
-        return ClassicalSearch(problem, nearest.search, task, request, limit)
-    return Search(problem, recipe, task, request.options, limit)
+        return ClassicalSearch(problem, nearest.search, instance, request, limit)
+    return Search(problem, recipe, instance, request.options, limit)

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Literal
 
 from mod2vqls.cli.flags.device import device_options
 from mod2vqls.cli.flags.input import read_with_b
+from mod2vqls.cli.flags.workers import open_executor
 from mod2vqls.cli.output import optimum as printing
 from mod2vqls.cli.output.export import check_circuit_path, check_plot_path, export, save_plot
 from mod2vqls.cli.output.preview import print_preview
@@ -38,11 +39,13 @@ def search(question: Question, args: argparse.Namespace, own: dict[str, object])
     system = read_with_b(args)
     weights = _weights(question, system, args)
     try:
-        with progress_display() as progress:
+        with open_executor(args) as executor, progress_display() as progress:
             device = device_options(args)
             request = Request(
                 method=method,
-                options=Options(method="auto", seed=args.seed, progress=progress, **device),
+                options=Options(
+                    method="auto", seed=args.seed, progress=progress, executor=executor, **device
+                ),
                 prove=args.prove,
                 seconds=args.seconds,
                 shots=args.shots,
@@ -100,17 +103,11 @@ def _weights(question: Question, system: System, args: argparse.Namespace) -> Fl
 
 
 def _report(question: Question, optimum: Optimum, system: System, args: argparse.Namespace) -> None:
-    from mod2vqls.inputs.matrices import system_of
-
-    matrix, b = system_of(system, None)
-    violated = None
-    if question == "nearest" and optimum.x is not None:
-        violated = b ^ matrix.image(optimum.x)
     print_notes(optimum.notes, but=system.notes)
     if args.json:
         print(json.dumps(optimum.to_dict(), allow_nan=False))
     else:
-        print(*printing.for_a_person(question, optimum, system, violated), sep="\n")
+        print(*printing.for_a_person(question, optimum, system), sep="\n")
     with together():
         _save(optimum, args)
 

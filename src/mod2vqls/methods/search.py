@@ -7,7 +7,7 @@ from mod2vqls.circuits.synthesis.route import check_buildable
 from mod2vqls.errors import BackendError
 from mod2vqls.methods.options import Options
 from mod2vqls.methods.preview import DryRun, preview
-from mod2vqls.methods.quantum.light.method import Recipe, Task
+from mod2vqls.methods.quantum.light.method import Instance, Recipe
 from mod2vqls.methods.solver import Solver
 from mod2vqls.optimum import Optimum, knowing
 from mod2vqls.problem import Problem
@@ -25,9 +25,14 @@ class Search:
     """Making one checks everything that can be checked, and sends and writes nothing."""
 
     def __init__(
-        self, problem: Problem, recipe: Recipe, task: Task, options: Options, limit: TimeLimit
+        self,
+        problem: Problem,
+        recipe: Recipe,
+        instance: Instance,
+        options: Options,
+        limit: TimeLimit,
     ) -> None:
-        method, callback = recipe._method(task), _timed(limit, options.callback)
+        method, callback = recipe._method(instance), _timed(limit, options.callback)
         self._solver = Solver(method.goal, replace(options, method=method, callback=callback))
         self._problem, self._method, self._limit = problem, method, limit
 

@@ -8,6 +8,7 @@ import numpy as np
 
 from mod2vqls.gf2.bits import filled, pack, transposed, unpack
 from mod2vqls.gf2.matrix import Matrix
+from mod2vqls.gf2.spanned import Span
 from mod2vqls.support.machine import check_memory
 from mod2vqls.support.types import Bits, Words
 
@@ -60,7 +61,7 @@ class Findings:
         self.nullity: int | None = None
         """Set by a method that learns the rank for sure."""
         self._batches: list[Bits] = []
-        self._seen: dict[int, int] = {}
+        self._seen, self._span = set[bytes](), Span()
         self._targets: dict[int, tuple[Words, Words]] = {}
 
     @property
@@ -114,17 +115,14 @@ class Findings:
         for row in rows:
             if self.complete:
                 return
-            key = value = int.from_bytes(row.tobytes(), "little")
-            if self.goal.independent:
-                while (key := value.bit_length()) in self._seen:
-                    value ^= self._seen[key]
-                if not value:
-                    continue
-            elif key in self._seen:
-                continue
-            self._seen[key] = value
-            self._batches.append(unpack(row[None], self.goal.matrix.cols))
-            self.count += 1
+            if (
+                self._span.grows_by(row)
+                if self.goal.independent
+                else row.tobytes() not in self._seen
+            ):
+                self._seen.add(row.tobytes())
+                self._batches.append(unpack(row[None], self.goal.matrix.cols))
+                self.count += 1
 
 
 def _chosen(xs: Words, marks: Words, shots: int) -> Words:

@@ -41,6 +41,8 @@ AnyExecutor: TypeAlias = Any
 """A `concurrent.futures.Executor`, a `distributed.Client`, or None for this process."""
 
 _KEPT_PER_WORKER = 4
+_TASKS_A_WORKER, _TASKS_A_DASK_WORKER = 12, 96
+"""A scheduler's round trip is longer than a pool's."""
 _RECOUNT_SECONDS = 2.0
 _kept: dict[str, Any] = {}
 
@@ -132,6 +134,10 @@ class Workers(Generic[_Shared]):
                 self._slots = max(1, sum(self._client.nthreads().values()))
             self._recount = time.monotonic() + _RECOUNT_SECONDS
         return self._slots
+
+    def backlog(self) -> int:
+        """How many short tasks should be under way, so that a long one leaves no worker idle."""
+        return self.slots() * (_TASKS_A_WORKER if self._client is None else _TASKS_A_DASK_WORKER)
 
     @contextmanager
     def _reporting_failures(self) -> Iterator[None]:

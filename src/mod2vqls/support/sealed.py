@@ -23,14 +23,14 @@ class Sealed(NamedTuple):
             stream.write(body)
 
     def read(self, path: Path) -> bytes | None:
-        """The body, or None if the file is absent or empty."""
+        """The body, of this version or an earlier one. None if the file is absent or empty."""
         if not path.exists() or not path.stat().st_size:
             return None
         with path.open("rb") as stream:
             name, _, version = stream.readline(100).strip().rpartition(b" ")
             if name != self.name or not version.isdigit():
                 raise InputError(f"{path} is not a {self.title}, or is damaged")
-            if int(version) != self.version:
+            if not 1 <= int(version) <= self.version:
                 raise InputError(
                     f"checkpoint {path} has version {int(version)}; upgrade mod2vqls to read it"
                 )

@@ -13,3 +13,5 @@ Floats: TypeAlias = NDArray[np.float64]
 Indices: TypeAlias = NDArray[np.signedinteger[Any]]
 Seed: TypeAlias = int | np.random.Generator | None
 Flags: TypeAlias = NDArray[np.bool_]
+Places: TypeAlias = NDArray[np.uint32]
+"""Indices for a kernel. Being unsigned spares each use a test for a negative one."""

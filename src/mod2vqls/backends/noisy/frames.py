@@ -19,6 +19,7 @@ from mod2vqls.backends.noisy.simulation import Tick, after
 from mod2vqls.backends.noisy.skeleton import Fall, NotClifford, Rotation, Skeleton
 from mod2vqls.backends.noisy.trajectories import Trajectories
 from mod2vqls.gf2.bits import pack, transposed, unpack, word_count
+from mod2vqls.gf2.spanned import Span
 from mod2vqls.inputs.matrices import matrix_of
 from mod2vqls.support.types import Bits, Floats, Words
 
@@ -159,16 +160,8 @@ def _parities(first: Bits, second: Bits) -> Bits:
 
 def _span(vectors: Bits) -> tuple[list[int], list[int]]:
     """The rows that are independent of those before, and each row as a bit mask of those."""
-    kept: list[int] = []
-    coordinates: list[int] = []
-    reduced: dict[int, tuple[int, int]] = {}
+    span, kept, coordinates = Span(), list[int](), list[int]()
     for k, octets in enumerate(np.packbits(vectors, axis=1)):
-        rest, mask = int.from_bytes(octets.tobytes()), 0
-        while (known := reduced.get(rest.bit_length())) is not None:
-            rest, mask = rest ^ known[0], mask ^ known[1]
-        if rest:
-            own = 1 << len(kept)
-            reduced[rest.bit_length()], mask = (rest, mask | own), own
-            kept.append(k)
-        coordinates.append(mask)
+        coordinates.append(span.add(octets))
+        kept += [k] * (len(span) - len(kept))
     return kept, coordinates

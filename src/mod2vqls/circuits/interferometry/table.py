@@ -11,7 +11,9 @@ import numpy as np
 
 from mod2vqls.errors import InputError
 from mod2vqls.gf2.bits import ONE, word_count
+from mod2vqls.gf2.dense.elimination import eliminate
 from mod2vqls.gf2.matrix import Dense, Matrix
+from mod2vqls.gf2.spanned import few_independent_rows
 from mod2vqls.support.jit import in_place
 from mod2vqls.support.machine import check_memory
 from mod2vqls.support.types import Bits, Indices, Words
@@ -104,24 +106,11 @@ def _extend(
 
 
 def _row_basis(matrix: Matrix) -> tuple[Matrix, Indices]:
-    """Row by row on Python's integers, so that a high rank is refused after a few rows."""
-    basis: dict[int, int] = {}
-    for i in range(matrix.rows):
-        row = int.from_bytes(matrix.packed_row(i).tobytes(), "little")
-        for pivot, other in basis.items():
-            row ^= other * (row >> pivot & 1)
-        if row:
-            lowest = (row & -row).bit_length() - 1
-            basis = {pivot: other ^ row * (other >> lowest & 1) for pivot, other in basis.items()}
-            basis[lowest] = row
-        if len(basis) > MOST_RANK:
-            raise InputError(
-                f"A has a rank above {MOST_RANK}, which is too high to list its syndromes, as the "
-                f"decoder table and the built-in simulator of DQI do; {FORECAST}"
-            )
-        if len(basis) == matrix.cols:
-            break
-    pivots, words = sorted(basis), word_count(matrix.cols)
-    octets = b"".join(basis[pivot].to_bytes(8 * words, "little") for pivot in pivots)
-    packed = np.frombuffer(octets, np.uint64).reshape(len(pivots), words).copy()
-    return Dense(packed, matrix.cols), np.array(pivots, np.int64)
+    """In reduced echelon form, with its pivots."""
+    if (rows := few_independent_rows(matrix, MOST_RANK)) is None:
+        raise InputError(
+            f"A has a rank above {MOST_RANK}, which is too high to list its syndromes, as the "
+            f"decoder table and the built-in simulator of DQI do; {FORECAST}"
+        )
+    echelon = eliminate(matrix.take(rows))
+    return Dense(echelon.reduced_rows(), matrix.cols), echelon.pivot_columns()

@@ -14,7 +14,6 @@ from mod2vqls.cli.output.terminal import note, print_notes, progress_display
 from mod2vqls.errors import BackendError, InputError
 
 if TYPE_CHECKING:
-    from mod2vqls.optimum import Optimum
     from mod2vqls.system import System
 
 _PLAIN = {"stabilizers": False, "gauges": False}
@@ -54,33 +53,26 @@ def run(args: argparse.Namespace) -> int:
     _check_flags(args)
     question = _question(args)
     note(f"note: {question.reading()}")
-    system, dual = question.system, question.dual
-    sides: list[Optimum] = []
     try:
         with open_executor(args) as executor, progress_display() as progress:
-            for H, other in [(system, dual), (dual, system)][: 1 + (dual is not None)]:
-                side = mod2vqls.distance(
-                    H,
-                    other,
-                    question.observables,
-                    generator=args.generator,
-                    at_least=args.at_least,
-                    seconds=args.seconds,
-                    seed=sides[0].seed if sides else args.seed,
-                    progress=progress,
-                    executor=executor,
-                    checkpoint=_checkpoints(args)[len(sides)],
-                )
-                sides.append(side)
-                if side.interrupted or side.weight < (args.at_least or 0):
-                    break
+            found = mod2vqls.distance(
+                question.system,
+                question.dual,
+                question.observables,
+                both_sides=True,
+                generator=args.generator,
+                at_least=args.at_least,
+                seconds=args.seconds,
+                seed=args.seed,
+                progress=progress,
+                executor=executor,
+                checkpoint=args.checkpoint,
+            )
     except BackendError as error:
         if error.result is not None:
-            sides.append(error.result)
-        if sides:
-            report(question, sides, as_json=args.json)
+            report(question, error.result, as_json=args.json)
         raise
-    return report(question, sides, as_json=args.json)
+    return report(question, found, as_json=args.json)
 
 
 def _checkpoints(args: argparse.Namespace) -> tuple[str | None, str | None]:

@@ -5,6 +5,7 @@ import argparse
 from mod2vqls.cli.flags.device import add_device_arguments
 from mod2vqls.cli.flags.input import add_input_arguments
 from mod2vqls.cli.flags.method import add_simplify_argument
+from mod2vqls.cli.flags.workers import add_worker_arguments
 from mod2vqls.methods.catalogue import SEARCHES
 
 
@@ -33,3 +34,4 @@ def add_search_arguments(parser: argparse.ArgumentParser, question: str, *, weig
         "--dry-run", action="store_true", help="show the circuits' size and the budget; send no job"
     )
     add_device_arguments(parser)
+    add_worker_arguments(parser)

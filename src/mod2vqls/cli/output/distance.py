@@ -3,13 +3,11 @@
 from __future__ import annotations
 
 import json
-import math
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 from mod2vqls.cli.output import optimum as printing
-from mod2vqls.cli.output.answers import assignment
 from mod2vqls.cli.output.terminal import Exit, print_notes
 
 if TYPE_CHECKING:
@@ -59,37 +57,30 @@ class Question:
         return "is a sum of the rows (mod 2)" if self.generator else "satisfies every check (mod 2)"
 
 
-def report(question: Question, sides: list[Optimum], *, as_json: bool) -> Exit:
-    from mod2vqls.api.codewords import reaches
-
-    both = _combined(sides, whole=question.dual is None or len(sides) == 2)
-    systems = filter(None, (question.system, question.dual))
+def report(question: Question, both: Optimum, *, as_json: bool) -> Exit:
+    systems, sides = filter(None, (question.system, question.dual)), both.sides or (both,)
     print_notes(both.notes, but=[line for system in systems for line in system.notes])
-    fields = both.to_dict()
-    if question.dual is not None:
-        fields["sides"] = [*map(printing.json_fields, sides)]
-    if question.at_least is not None:
-        fields["at_least"] = reaches(both, question.at_least)
     if as_json:
-        print(json.dumps(fields, allow_nan=False))
+        print(json.dumps(both.to_dict(), allow_nan=False))
     else:
-        print(*_lines(question, sides, both, fields), sep="\n")
+        print(*_lines(question, sides, both), sep="\n")
     if question.at_least is not None:
-        return Exit.NOT_FOUND if fields["at_least"] is None else Exit.OK
+        return Exit.NOT_FOUND if both.at_least is None else Exit.OK
     return Exit.OK if all(side.x is not None or side.optimal for side in sides) else Exit.NOT_FOUND
 
 
-def _lines(
-    question: Question, sides: list[Optimum], both: Optimum, fields: dict[str, object]
-) -> Iterator[str]:
-    n, k = fields["n"], fields["k"]
+def _lines(question: Question, sides: tuple[Optimum, ...], both: Optimum) -> Iterator[str]:
+    n, k = both.n, both.k
     for title, side in zip(_titles(question, k), sides, strict=False):
         if side.x is None:
             yield f"{title}: {'there is none' if side.optimal else 'not found'}"
             continue
         yield f"{title}: {printing.weight_and_bound(side)}"
-        names = question.system.names
-        yield f"x = {fields['pauli']}" if question.on_qubits else assignment(side.x, names)
+        yield from (
+            [f"x = {side.pauli}"]
+            if question.on_qubits
+            else printing.witness(side.x, question.system)
+        )
     if both.x is not None:
         yield f"checked: x {question.condition()}, and its weight is counted from it"
     if both.x is not None and k is not None:
@@ -97,7 +88,7 @@ def _lines(
         quantum = question.on_qubits or question.dual is not None
         yield f"code: [[{n}, {k}, {d}]]" if quantum else f"code: [{n}, {k}, {d}]"
     if question.at_least is not None:
-        yield f"at least {question.at_least}: {_VERDICTS[fields['at_least']]}"
+        yield f"at least {question.at_least}: {_VERDICTS[both.at_least]}"
     yield from printing.what_it_cost(both)
 
 
@@ -111,14 +102,3 @@ def _titles(question: Question, k: object) -> list[str]:
     if question.on_qubits:
         return ["lightest undetected operator" if k == 0 else "lightest logical operator"]
     return ["lightest codeword"]
-
-
-def _combined(sides: list[Optimum], *, whole: bool) -> Optimum:
-    """The lighter side, with the lower bound of both. A side not searched proves nothing."""
-    return replace(
-        min(sides, key=lambda side: side.weight),
-        lower_bound=min([math.inf if whole else 1.0, *(side.lower_bound for side in sides)]),
-        seconds=sum(side.seconds for side in sides),
-        interrupted=any(side.interrupted for side in sides),
-        notes=tuple(dict.fromkeys(line for side in sides for line in side.notes)),
-    )

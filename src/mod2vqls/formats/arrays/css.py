@@ -10,7 +10,7 @@ from mod2vqls.errors import InputError
 from mod2vqls.formats.limits import check_shape
 from mod2vqls.formats.parsed import Options, Parsed
 from mod2vqls.formats.text.lines import shown
-from mod2vqls.inputs.qec.qubits import Table
+from mod2vqls.inputs.qec.qubits import BitArray
 
 
 def pair_among(names: Collection[str], options: Options) -> tuple[str, str] | None:
@@ -25,7 +25,7 @@ def pair_among(names: Collection[str], options: Options) -> tuple[str, str] | No
 
 
 def code_in(
-    x: Table, z: Table, pair: tuple[str, str], names: Collection[str], options: Options
+    x: BitArray, z: BitArray, pair: tuple[str, str], names: Collection[str], options: Options
 ) -> Parsed:
     """The code, laid out as by `stabilizer_code`. `names` are all the file's."""
     from mod2vqls.methods.classical.stabilizers import css_code_from
@@ -43,7 +43,7 @@ def code_in(
     return Parsed.of_code(code, notes)
 
 
-def listed_checks(content: dict[str, object], line: int) -> dict[str, Table]:
+def listed_checks(content: dict[str, object], line: int) -> dict[str, BitArray]:
     """Hx and Hz of {"n": 7, "checks": {"X": [[3, 4, 5, 6], ...], "Z": ...}}; else nothing."""
     checks = content.get("checks")
     if not isinstance(checks, dict) or not {"X", "Z"} & set(checks):
@@ -57,7 +57,7 @@ def listed_checks(content: dict[str, object], line: int) -> dict[str, Table]:
     return {f"H{key.lower()}": _supports(checks[key], key, count, line) for key in "XZ"}
 
 
-def _supports(rows: object, key: str, count: int, line: int) -> Table:
+def _supports(rows: object, key: str, count: int, line: int) -> BitArray:
     import scipy.sparse as sp
 
     if not isinstance(rows, list) or not all(isinstance(row, list) for row in rows):

@@ -5,7 +5,6 @@ multiples of them that clear any other row are then that row's own bits in the p
 where they are. Halving the panels makes nearly all of the work a few large products.
 """
 
-from concurrent.futures import ThreadPoolExecutor
 from itertools import pairwise, product
 from typing import NamedTuple
 
@@ -16,6 +15,7 @@ from mod2vqls.gf2.dense.panel import find_pivots
 from mod2vqls.gf2.product.multiply import PANEL_WORDS, add_product
 from mod2vqls.support.jit import compiled
 from mod2vqls.support.progress import Progress, Reporter
+from mod2vqls.support.threads import Threads
 from mod2vqls.support.types import Indices, Words
 
 _TILE = 13_000
@@ -44,14 +44,14 @@ class Steps:
     ) -> None:
         self._strips, self._rows, self._threads, self._progress = strips, rows, threads, progress
         self._done, self._total = 0.0, bit_operations(rows, 64 * len(strips)) + 1
-        self._pool: ThreadPoolExecutor | None = None
+        self._pool: Threads | None = None
 
     def __enter__(self) -> "Steps":
         return self
 
     def __exit__(self, *_: object) -> None:
         if self._pool is not None:
-            self._pool.shutdown(cancel_futures=True)
+            self._pool.__exit__()
 
     def eliminate(self, order: Words, first: int, last: int, top: int) -> list[Panel]:
         """Clear those strips from the row `top` down. Rows swap in all strips, and in `order`."""
@@ -133,16 +133,24 @@ class Steps:
             )
         ]
         if threads > 1:
-            self._pool = self._pool or ThreadPoolExecutor(self._threads)
-        run = self._pool.map if self._pool and threads > 1 else map
-        for _ in run(lambda tile: add_product(*tile), tiles):
-            self._report(work / len(tiles))
-
-    def _report(self, work: float) -> None:
+            self._pool = self._pool or Threads(self._threads)
+            self._pool.each(
+                lambda tile: add_product(*tile),
+                tiles,
+                lambda k: self._report(k / len(tiles) * work),
+            )
+        else:
+            for k, tile in enumerate(tiles, 1):
+                add_product(*tile)
+                self._report(k / len(tiles) * work)
         self._done += work
+
+    def _report(self, more: float) -> None:
         if self._progress is not None:
             self._progress(
-                Progress("elimination", min(1000, int(1000 * self._done / self._total)), 1000)
+                Progress(
+                    "elimination", min(1000, int(1000 * (self._done + more) / self._total)), 1000
+                )
             )
 
 

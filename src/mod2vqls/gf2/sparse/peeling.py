@@ -11,6 +11,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from mod2vqls.gf2.matrix import Sparse
+from mod2vqls.gf2.unions import root_of
 from mod2vqls.support.jit import compiled, inlined
 from mod2vqls.support.types import Indices
 
@@ -187,19 +188,10 @@ def _last_live(indptr: Indices, indices: Indices, live: Any, row: int) -> Any:
 def _join(indptr: Indices, indices: Indices, live: Any, state: Any, groups: Any, row: int) -> Any:
     """Merge the groups of a row's two live columns. Returns the new root, or -1 if they are one."""
     one = indices[_last_live(indptr, indices, live, row)]
-    a, b = _root(groups, one), _root(groups, one ^ state[row, 1])
+    a, b = root_of(groups[:, 0], one), root_of(groups[:, 0], one ^ state[row, 1])
     if a == b:
         return -1
     if groups[a, 1] < groups[b, 1]:
         a, b = b, a
     groups[b, 0], groups[a, 1] = a, max(1, min(groups[a, 1] + groups[b, 1] - 2, _TOP_WEIGHT))
     return a
-
-
-@inlined
-def _root(groups: Any, column: Any) -> Any:
-    at = np.int64(column)
-    while groups[at, 0] != at:
-        groups[at, 0] = groups[groups[at, 0], 0]
-        at = np.int64(groups[at, 0])
-    return at

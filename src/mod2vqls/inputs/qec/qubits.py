@@ -16,7 +16,7 @@ from mod2vqls.support.types import Bits
 if TYPE_CHECKING:
     from scipy.sparse import csr_array
 
-Table: TypeAlias = "Bits | csr_array"
+BitArray: TypeAlias = "Bits | csr_array"
 """A matrix as a `System` keeps it."""
 
 PAULI_KINDS = ("paulis", "interleaved", "code")
@@ -27,32 +27,32 @@ def error_names(qubits: int) -> tuple[str, ...]:
     return tuple(f"{letter}{qubit}" for qubit in range(qubits) for letter in "XYZ")
 
 
-def checks_of(operators: Table) -> Table:
+def checks_of(operators: BitArray) -> BitArray:
     x, z = parts_of(operators)
     qubits = x.shape[1]
     return joined([z, _sum(x, z), x])[:, np.arange(3 * qubits).reshape(3, -1).T.ravel()]
 
 
-def operators_of(matrix: Table, kind: str | None) -> Table:
+def operators_of(matrix: BitArray, kind: str | None) -> BitArray:
     """The rows of a `System` of that kind. Any other is taken to hold operators already."""
     if kind == "code":
         return joined([matrix[:, 2::3], matrix[:, 0::3]])
     return joined([matrix[:, 0::2], matrix[:, 1::2]]) if kind == "interleaved" else matrix
 
 
-def are_checks(matrix: Table) -> bool:
+def are_checks(matrix: BitArray) -> bool:
     return (
         matrix.shape[1] % 3 == 0
         and not _sum(_sum(matrix[:, 0::3], matrix[:, 1::3]), matrix[:, 2::3]).sum()
     )
 
 
-def parts_of(operators: Table) -> tuple[Table, Table]:
+def parts_of(operators: BitArray) -> tuple[BitArray, BitArray]:
     qubits = operators.shape[1] // 2
     return operators[:, :qubits], operators[:, qubits:]
 
 
-def css_operators(x: Table, z: Table) -> Table:
+def css_operators(x: BitArray, z: BitArray) -> BitArray:
     """The rows of x as X operators, then those of z as Z operators."""
     import scipy.sparse as sp
 
@@ -60,7 +60,7 @@ def css_operators(x: Table, z: Table) -> Table:
     return both.toarray() if isinstance(x, np.ndarray) and isinstance(z, np.ndarray) else both
 
 
-def joined(parts: list[Table], axis: int = 1) -> Table:
+def joined(parts: list[BitArray], axis: int = 1) -> BitArray:
     """Side by side, or on axis 0 one below the other. Sparse if any part is."""
     if all(isinstance(part, np.ndarray) for part in parts):
         return np.concatenate(parts, axis)
@@ -90,5 +90,5 @@ def _error(x: Bits) -> Bits:
     return np.concatenate([x[0::3] ^ x[1::3], x[2::3] ^ x[1::3]])
 
 
-def _sum(one: Table, other: Table) -> Table:
+def _sum(one: BitArray, other: BitArray) -> BitArray:
     return (one != other).astype(np.uint8)

@@ -4,8 +4,9 @@ from dataclasses import dataclass
 
 from mod2vqls.gf2.dense.costs import elimination_seconds
 from mod2vqls.gf2.dense.elimination import eliminate
+from mod2vqls.gf2.factorize import check_dense
 from mod2vqls.inputs.arguments import check_integer
-from mod2vqls.methods.classical.factorize import answer_from, check_dense
+from mod2vqls.methods.classical.answer import answer_from
 from mod2vqls.methods.method import ClassicalMethod, Plan
 from mod2vqls.running.run import Run
 from mod2vqls.support.machine import usable_threads

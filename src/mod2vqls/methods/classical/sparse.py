@@ -3,12 +3,13 @@
 import os
 from dataclasses import dataclass
 
+from mod2vqls.gf2 import factorize
 from mod2vqls.gf2.dense.elimination import working_bytes
 from mod2vqls.gf2.sparse.core import Peeled
 from mod2vqls.gf2.sparse.elimination import SparseFactors, Support, find_support
 from mod2vqls.gf2.wiedemann import on_core
 from mod2vqls.inputs.arguments import check_choice
-from mod2vqls.methods.classical import factorize
+from mod2vqls.methods.classical.answer import answer_from
 from mod2vqls.methods.classical.wiedemann import Wiedemann, gather, wiedemann_seconds
 from mod2vqls.methods.method import ClassicalMethod, Plan
 from mod2vqls.running.run import Run, Stop
@@ -73,7 +74,7 @@ class Sparse(ClassicalMethod):
                 run.notes.append("its random starts were unlucky, so elimination took over")
         factorize.check_dense(rows, cols, "leave core as 'auto'", "core")
         factors = SparseFactors(peeled, support, usable_threads(self.threads), run.progress)
-        return factorize.answer_from(factors, run)
+        return answer_from(factors, run)
 
     def _iterating_wins(self, run: Run, peeled: Peeled, support: Support) -> bool:
         if self.checkpoint is not None and os.path.exists(self.checkpoint):

@@ -7,14 +7,14 @@ from collections.abc import Callable
 import numpy as np
 
 from mod2vqls.errors import InputError
+from mod2vqls.gf2 import algebra
 from mod2vqls.gf2.bits import block_of, pack, parities, unpack
+from mod2vqls.gf2.factorize import factorize
+from mod2vqls.gf2.logicals import check_room, logicals, odd_pair
 from mod2vqls.gf2.matrix import Matrix
 from mod2vqls.inputs.matrices import matrix_of
 from mod2vqls.inputs.qec import qubits
-from mod2vqls.inputs.qec.qubits import Table
-from mod2vqls.methods.classical import algebra
-from mod2vqls.methods.classical.factorize import factorize
-from mod2vqls.methods.classical.logicals import check_room, logicals, odd_pair
+from mod2vqls.inputs.qec.qubits import BitArray
 from mod2vqls.support.machine import check_memory
 from mod2vqls.support.text import counted
 from mod2vqls.support.types import Bits
@@ -25,7 +25,7 @@ _SHOWN_QUBITS = 40
 _GAUGES = "if they are the gauge operators of a subsystem code, use --gauges (subsystem_code)"
 
 
-def code_from(operators: Table, name: str, *, gauges: bool) -> System:
+def code_from(operators: BitArray, name: str, *, gauges: bool) -> System:
     """From a row an operator. `name` is what messages call them."""
     if not operators.shape[1] or operators.shape[1] % 2:
         raise InputError(
@@ -42,7 +42,7 @@ def code_from(operators: Table, name: str, *, gauges: bool) -> System:
     return _code(operators, pair, gauges)
 
 
-def css_code_from(x: Table, z: Table, names: tuple[str, str], *, gauges: bool) -> System:
+def css_code_from(x: BitArray, z: BitArray, names: tuple[str, str], *, gauges: bool) -> System:
     if x.shape[1] != z.shape[1] or not x.shape[1]:
         raise InputError(
             f"{names[0]} has {counted(x.shape[1], 'column')} and {names[1]} has {z.shape[1]:,}, "
@@ -56,7 +56,7 @@ def css_code_from(x: Table, z: Table, names: tuple[str, str], *, gauges: bool) -
     return _code(qubits.css_operators(x, z), pair, gauges)
 
 
-def anticommuting(one: Table, other: Table) -> tuple[int, int] | None:
+def anticommuting(one: BitArray, other: BitArray) -> tuple[int, int] | None:
     """The first row of `one` that anticommutes with a row of `other`, and that row."""
     return odd_pair(matrix_of(one), matrix_of(_swapped(other)))
 
@@ -70,7 +70,7 @@ def logical_qubits(code: System) -> int | None:
     return bare.shape[0] // 2 if whole and not anticommuting(stabilizers, bare) else None
 
 
-def _code(given: Table, pair: Callable[[int, int], str], gauges: bool) -> System:
+def _code(given: BitArray, pair: Callable[[int, int], str], gauges: bool) -> System:
     count = given.shape[1] // 2
     check_memory(500 * count, f"a code on {count:,} qubits", "use a machine with more")
     clash = anticommuting(given, given)
@@ -102,7 +102,7 @@ def _code(given: Table, pair: Callable[[int, int], str], gauges: bool) -> System
     )
 
 
-def _centre(gauges: Table) -> tuple[Table, int]:
+def _centre(gauges: BitArray) -> tuple[BitArray, int]:
     """The products that commute with every gauge operator, and the number of gauge qubits."""
     factors = factorize(_commutators(gauges), _ADVICE)
     count = factors.cols - factors.rank
@@ -112,7 +112,7 @@ def _centre(gauges: Table) -> tuple[Table, int]:
     return products[products.any(axis=1)], factors.rank // 2
 
 
-def _css_logicals(stabilizers: Table) -> Bits | None:
+def _css_logicals(stabilizers: BitArray) -> Bits | None:
     """Those of `logicals`, which need no pairing; None unless each row is all X or all Z."""
     x, z = map(matrix_of, qubits.parts_of(stabilizers))
     if (np.minimum(x.row_weights, z.row_weights) > 0).any():
@@ -121,7 +121,7 @@ def _css_logicals(stabilizers: Table) -> Bits | None:
     return qubits.css_operators(*logicals(x, z))
 
 
-def _bare_logicals(stabilizers: Table, gauges: Table) -> Bits:
+def _bare_logicals(stabilizers: BitArray, gauges: BitArray) -> Bits:
     """A basis of what commutes with the gauges, up to stabilisers, which clear their pivots."""
     others = np.ones(gauges.shape[1], np.bool_)
     others[factorize(matrix_of(stabilizers), _ADVICE).pivot_columns()] = False
@@ -160,18 +160,18 @@ def _are_pairs(bare: Bits) -> bool:
     return np.array_equal(found, np.roll(np.eye(len(bare), dtype=np.uint8), len(bare) // 2, 1))
 
 
-def _commutators(operators: Table) -> Matrix:
+def _commutators(operators: BitArray) -> Matrix:
     """A one for each two rows that anticommute."""
     swapped = matrix_of(_swapped(operators))
     return matrix_of(algebra.product(matrix_of(operators), swapped.transposed()))
 
 
-def _swapped(operators: Table) -> Table:
+def _swapped(operators: BitArray) -> BitArray:
     x, z = qubits.parts_of(operators)
     return qubits.joined([z, x])
 
 
-def _dense(matrix: Table) -> Bits:
+def _dense(matrix: BitArray) -> Bits:
     return matrix if isinstance(matrix, np.ndarray) else matrix.toarray()
 
 

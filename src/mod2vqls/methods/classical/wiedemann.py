@@ -2,7 +2,6 @@
 
 import os
 from collections.abc import Callable, Iterator
-from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
 from numbers import Real
@@ -19,6 +18,7 @@ from mod2vqls.running.findings import Goal
 from mod2vqls.running.run import Run, Stop
 from mod2vqls.support.machine import check_memory, usable_threads
 from mod2vqls.support.parallel import cores_for
+from mod2vqls.support.threads import Threads
 from mod2vqls.support.types import Bits
 
 _BLOCKS = (64, 128, 256, 512)
@@ -101,7 +101,7 @@ class Wiedemann(ClassicalMethod):
         with ExitStack() as stack:
             executor = run.executor
             if executor is None and min(threads, sequences) > 1:
-                executor = stack.enter_context(ThreadPoolExecutor(min(threads, sequences)))
+                executor = stack.enter_context(Threads(min(threads, sequences)))
             try:
                 yield Sampler(block, sequences, checkpoint, executor, threads, run.progress)
             finally:

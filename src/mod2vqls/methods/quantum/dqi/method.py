@@ -10,14 +10,14 @@ from mod2vqls.inputs.weights import weight_of
 from mod2vqls.methods.method import Plan
 from mod2vqls.methods.quantum.dqi.choice import Choice
 from mod2vqls.methods.quantum.dqi.kept import Kept
-from mod2vqls.methods.quantum.light.weighing import Weighing
+from mod2vqls.methods.quantum.light.weighing import NearestMethod
 from mod2vqls.methods.quantum.notes import WEIGHED
 from mod2vqls.running.run import Run
 from mod2vqls.support.text import counted
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class Interferometry(Weighing):
+class Interferometry(NearestMethod):
     """Its weights are all equal."""
 
     choice: Choice

@@ -7,7 +7,7 @@ from mod2vqls.errors import InputError
 from mod2vqls.inputs.arguments import check_choice, check_integer
 from mod2vqls.methods.quantum.dqi.choice import Choice
 from mod2vqls.methods.quantum.dqi.method import Interferometry
-from mod2vqls.methods.quantum.light.method import EXECUTIONS, Recipe, Task
+from mod2vqls.methods.quantum.light.method import EXECUTIONS, Instance, Recipe
 from mod2vqls.support.types import Floats
 
 
@@ -40,11 +40,11 @@ class DQI(Recipe):
         check_choice("decoder", self.decoder, ("auto", *DECODERS))
         check_integer("shots", self.shots)
 
-    def _method(self, task: Task) -> Interferometry:
-        check_equal(task.weights)
-        choice = Choice(task.matrix, self.degree, self.decoder, self.shots)
-        executions = EXECUTIONS if task.timed else 1
-        return Interferometry.of(task, shots=self.shots, choice=choice, executions=executions)
+    def _method(self, instance: Instance) -> Interferometry:
+        check_equal(instance.weights)
+        choice = Choice(instance.matrix, self.degree, self.decoder, self.shots)
+        executions = EXECUTIONS if instance.timed else 1
+        return Interferometry.of(instance, shots=self.shots, choice=choice, executions=executions)
 
 
 def check_equal(weights: Floats) -> None:

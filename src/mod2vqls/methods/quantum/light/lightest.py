@@ -15,7 +15,7 @@ from mod2vqls.inputs.weights import weight_of
 from mod2vqls.methods.method import Plan
 from mod2vqls.methods.quantum.growth import MOST_VOTING_SHOTS, Effort, Growth, check_fits
 from mod2vqls.methods.quantum.light.best import Best
-from mod2vqls.methods.quantum.light.method import EXECUTIONS, SHOTS, Recipe, SearchMethod, Task
+from mod2vqls.methods.quantum.light.method import EXECUTIONS, SHOTS, Instance, Recipe, SearchMethod
 from mod2vqls.methods.quantum.light.pinned import Pinned
 from mod2vqls.methods.quantum.light.training import Angles, Training
 from mod2vqls.methods.quantum.notes import LIGHT_SEARCH
@@ -36,8 +36,8 @@ class Tilting(Recipe):
 
     _name = "variational"
 
-    def _method(self, task: Task) -> "Lightest":
-        pinned = Pinned(task.matrix, task.b, task.weights)
+    def _method(self, instance: Instance) -> "Lightest":
+        pinned = Pinned(instance.matrix, instance.b, instance.weights)
         return Lightest(
             goal=pinned.goal,
             best=Best(pinned.bound(), self.enough),

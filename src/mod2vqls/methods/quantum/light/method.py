@@ -75,7 +75,7 @@ class SearchMethod(QuantumMethod):
             replace(self, best=Best(self.best.bound))._solve(stand_in)
 
 
-class Task(NamedTuple):
+class Instance(NamedTuple):
     matrix: Matrix
     b: Bits
     weights: Floats
@@ -91,8 +91,8 @@ class Recipe(ABC):
     _name: ClassVar[str]
 
     @abstractmethod
-    def _method(self, task: Task) -> SearchMethod:
-        """Raise InputError if it cannot take on the task."""
+    def _method(self, instance: Instance) -> SearchMethod:
+        """Raise InputError if it cannot take on the instance."""
 
 
 def name_of(method: str | Recipe) -> str:

@@ -16,8 +16,8 @@ from mod2vqls.circuits.trial import Template, Trial
 from mod2vqls.gf2.bits import filled
 from mod2vqls.methods.method import Plan
 from mod2vqls.methods.quantum.light.best import angles_for
-from mod2vqls.methods.quantum.light.method import EXECUTIONS, SHOTS, Recipe, Task
-from mod2vqls.methods.quantum.light.weighing import Weighing
+from mod2vqls.methods.quantum.light.method import EXECUTIONS, SHOTS, Instance, Recipe
+from mod2vqls.methods.quantum.light.weighing import NearestMethod
 from mod2vqls.running.run import Final, Run
 
 _STEP = 1.5
@@ -38,12 +38,12 @@ class Descent(Recipe):
 
     _name = "local"
 
-    def _method(self, task: Task) -> "Nearest":
-        return Nearest.of(task, shots=self.shots, simplify=self.simplify)
+    def _method(self, instance: Instance) -> "Nearest":
+        return Nearest.of(instance, shots=self.shots, simplify=self.simplify)
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class Nearest(Weighing):
+class Nearest(NearestMethod):
     simplify: bool
 
     @property

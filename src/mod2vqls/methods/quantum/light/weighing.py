@@ -9,22 +9,22 @@ from mod2vqls.backends.base import Readout
 from mod2vqls.gf2.bits import filled, unpack
 from mod2vqls.inputs.weights import weight_of
 from mod2vqls.methods.quantum.light.best import Best
-from mod2vqls.methods.quantum.light.method import SearchMethod, Task
+from mod2vqls.methods.quantum.light.method import Instance, SearchMethod
 from mod2vqls.running.findings import Goal
 from mod2vqls.running.run import Final, Run
 from mod2vqls.support.types import Floats
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class Weighing(SearchMethod):
+class NearestMethod(SearchMethod):
     weights: Floats
 
     @classmethod
-    def of(cls, task: Task, **own: object) -> Self:
+    def of(cls, instance: Instance, **own: object) -> Self:
         # At best, the equations that fail are those of negative weight, and those that must.
-        fails = np.where(task.matrix.row_weights == 0, task.b, task.weights < 0)
-        goal, best = Goal(task.matrix, task.b), Best(weight_of(fails, task.weights))
-        return cls(goal=goal, best=best, weights=task.weights, **own)  # type: ignore[arg-type]
+        fails = np.where(instance.matrix.row_weights == 0, instance.b, instance.weights < 0)
+        goal, best = Goal(instance.matrix, instance.b), Best(weight_of(fails, instance.weights))
+        return cls(goal=goal, best=best, weights=instance.weights, **own)  # type: ignore[arg-type]
 
     def _weigh(self, run: Run, readout: Readout, final: Final | None) -> tuple[float, float]:
         """Keep the best x. Returns the mean weight of the shots, and the least."""

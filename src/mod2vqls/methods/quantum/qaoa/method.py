@@ -9,8 +9,8 @@ from mod2vqls.errors import InputError
 from mod2vqls.inputs.arguments import as_angles, check_integer
 from mod2vqls.methods.method import Plan
 from mod2vqls.methods.quantum import notes
-from mod2vqls.methods.quantum.light.method import Recipe, Task
-from mod2vqls.methods.quantum.light.weighing import Weighing
+from mod2vqls.methods.quantum.light.method import Instance, Recipe
+from mod2vqls.methods.quantum.light.weighing import NearestMethod
 from mod2vqls.methods.quantum.optimizers import Minimizer, Optimizer, optimizer_of
 from mod2vqls.methods.quantum.qaoa.training import Training, ramp
 from mod2vqls.running.run import Run
@@ -53,13 +53,13 @@ class QAOA(Recipe):
         if self.initial is not None:
             as_angles(self.initial, 2 * self.layers, "initial")
 
-    def _method(self, task: Task) -> "Alternation":
-        layers = Layers(task.matrix, task.b, task.weights, int(self.layers))
+    def _method(self, instance: Instance) -> "Alternation":
+        layers = Layers(instance.matrix, instance.b, instance.weights, int(self.layers))
         given = self.initial
         angles = ramp(layers) if given is None else as_angles(given, 2 * layers.count)
         default = "cobyla" if self.shots is None else "l-bfgs-b"
         return Alternation.of(
-            task,
+            instance,
             shots=self.shots or _SHOTS,
             exact=self.shots is None,
             optimizer=optimizer_of(default if self.optimizer is None else self.optimizer),
@@ -68,7 +68,7 @@ class QAOA(Recipe):
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class Alternation(Weighing):
+class Alternation(NearestMethod):
     exact: bool
     optimizer: Optimizer
     first: Layered

@@ -1,0 +1,1 @@
+"""The shots that can be decoded exactly."""

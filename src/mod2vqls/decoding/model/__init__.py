@@ -1,0 +1,1 @@
+"""What a matrix looks like to the decoder."""

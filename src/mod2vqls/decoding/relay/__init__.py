@@ -1,0 +1,1 @@
+"""Belief propagation in vector lanes, and what makes answers of its legs."""

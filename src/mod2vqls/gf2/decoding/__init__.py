@@ -1,1 +1,0 @@
-"""Belief propagation on many syndromes at once, a shot to a vector lane."""

@@ -1,0 +1,1 @@
+"""Information sets: vectors in systematic form, and a walk among such forms."""

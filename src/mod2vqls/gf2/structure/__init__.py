@@ -1,1 +1,0 @@
-"""What a matrix shows of its problem: halves and symmetries."""

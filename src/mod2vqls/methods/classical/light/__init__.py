@@ -1,1 +1,0 @@
-"""Lightest solutions, nearest solutions and distances: finders from above, provers from below."""

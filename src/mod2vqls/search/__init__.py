@@ -1,0 +1,1 @@
+"""The classical searches: `lightest`, `nearest` and `distance`."""

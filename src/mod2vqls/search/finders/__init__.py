@@ -1,0 +1,1 @@
+"""Ways to find light vectors. Each is a generator, as `engine/turns.py` describes."""
