@@ -2,8 +2,11 @@
 
 import os
 import secrets
+import subprocess
 import sys
+import tempfile
 import time
+from contextlib import contextmanager
 from pathlib import Path
 
 for _name in ("OMP", "OPENBLAS", "MKL", "RAYON", "QULACS"):
@@ -19,6 +22,15 @@ def public_file(name):
     return path if path.exists() else print(f"skipped: ../shared/{name} is absent")
 
 
+@contextmanager
+def release(commit):
+    """The folder of an earlier commit's source, for PYTHONPATH."""
+    with tempfile.TemporaryDirectory() as folder:
+        archive = subprocess.check_output(["git", "archive", commit, "src"], cwd=ROOT)
+        subprocess.run(["tar", "-x"], input=archive, cwd=folder, check=True)
+        yield f"{folder}/src"
+
+
 def fresh_rng():
     """A generator with a new seed, printed; set SEED to repeat a run."""
     import numpy as np
@@ -28,13 +40,17 @@ def fresh_rng():
     return np.random.default_rng(seed)
 
 
+class OwnTime(float):
+    """Seconds that a function returns, to be taken in place of the whole call's."""
+
+
 def timed(function, repeats=1):
     """(the least wall-clock seconds of `repeats` calls, the last call's value)."""
     best = float("inf")
     for _ in range(repeats):
         start = time.perf_counter()
         value = function()
-        best = min(best, time.perf_counter() - start)
+        best = min(best, value if isinstance(value, OwnTime) else time.perf_counter() - start)
     return best, value
 
 

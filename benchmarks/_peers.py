@@ -11,6 +11,7 @@ from importlib.util import find_spec
 from pathlib import Path
 
 import numpy as np
+from _common import OwnTime, timed
 
 from mod2vqls.gf2.wiedemann.prune import prune
 from mod2vqls.inputs.matrices import matrix_of
@@ -36,21 +37,22 @@ def _m4ri():
     return library
 
 
-def _to_mzd(A):
-    packed = np.packbits(A, axis=1, bitorder="little")
-    matrix = _m4ri().mzd_init(*A.shape)
+def _to_mzd(packed, cols):
+    matrix = _m4ri().mzd_init(len(packed), cols)
     rows, base, step = matrix.contents.rows, packed.ctypes.data, packed.shape[1]
-    for i in range(len(A)):
+    for i in range(len(packed)):
         ctypes.memmove(rows[i], base + i * step, step)
     return matrix
 
 
 def _m4ri_call(name, matrices, *arguments, before=()):
-    """Pack the matrices and run one routine on them, as a caller with arrays has to."""
-    packed = [_to_mzd(matrix) for matrix in matrices]
-    getattr(_m4ri(), name)(*before, *packed, *arguments)
-    for matrix in (*before, *packed):
+    """The seconds of NumPy's packing and of one routine. Copying the rows in is left out."""
+    packing, packed = timed(lambda: [np.packbits(A, axis=1, bitorder="little") for A in matrices])
+    own = [_to_mzd(rows, A.shape[1]) for rows, A in zip(packed, matrices, strict=True)]
+    seconds, _ = timed(lambda: getattr(_m4ri(), name)(*before, *own, *arguments))
+    for matrix in (*before, *own):
         _m4ri().mzd_free(matrix)
+    return OwnTime(packing + seconds)
 
 
 def m4ri_solvers(A, b):
@@ -75,7 +77,7 @@ def m4ri_multipliers(A, B):
     """Strassen-Winograd and Four Russians, which leave the product packed."""
 
     def multiply(name):
-        _m4ri_call(name, [A, B], 0, before=[_m4ri().mzd_init(len(A), B.shape[1])])
+        return _m4ri_call(name, [A, B], 0, before=[_m4ri().mzd_init(len(A), B.shape[1])])
 
     return [partial(multiply, name) for name in ("mzd_mul", "mzd_mul_m4rm")]
 

@@ -3,14 +3,13 @@
 Both get the same problems and seeds, in turns, each in a process of its own. The words pick works.
 """
 
-from _common import ROOT, fresh_rng, public_file, report, timed  # isort: skip
+from _common import fresh_rng, public_file, release, report, timed  # isort: skip
 
 import gzip
 import json
 import os
 import subprocess
 import sys
-import tempfile
 import warnings
 from functools import cache, partial
 
@@ -129,13 +128,11 @@ def ask(server, name):
 
 def main(commit="950f1fe", *words):
     seed = str(fresh_rng().integers(2**32))
-    with tempfile.TemporaryDirectory() as folder:
-        archive = subprocess.check_output(["git", "archive", commit, "src"], cwd=ROOT)
-        subprocess.run(["tar", "-x"], input=archive, cwd=folder, check=True)
+    with release(commit) as source:
         start = partial(subprocess.Popen, [sys.executable, __file__, "--serve", seed], text=True)
         pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE}
         with (
-            start(env=os.environ | {"PYTHONPATH": f"{folder}/src"}, **pipes) as old,
+            start(env=os.environ | {"PYTHONPATH": source}, **pipes) as old,
             start(**pipes) as new,
         ):
             for name in (name for name in WORKS if all(word in name for word in words)):

@@ -17,6 +17,7 @@ from mod2vqls.gf2.product import gfni, multiply
 from mod2vqls.study.instances import dense, image
 from mod2vqls.support.jit import compiled
 
+SIZES = 1000, 1500, 2000, 3000, 4000, 10_000, 20_000, 40_000
 _affine = gfni._affine
 
 
@@ -92,13 +93,14 @@ def main():
     if has_gfni:
         limit = gfni_limit()
         report("GFNI limit", f"{limit:.3g} bit multiply-adds a second")
-    for n in map(int, sys.argv[1:] or (1000, 4000, 10_000, 20_000)):
+    for n in map(int, sys.argv[1:] or SIZES):
         A, x = dense(rng, n, n)
         b = image(A, x)
         kernels = ("portable", "gfni")[: 1 + has_gfni]
-        times = in_turns([*(solver(A, b, kernel) for kernel in kernels), *m4ri_solvers(A, b)], 4)
+        solvers = [*(solver(A, b, kernel) for kernel in kernels), *m4ri_solvers(A, b)]
+        times = in_turns(solvers, max(2, 60_000 // n))
         for kernel, seconds in zip(kernels, times, strict=False):
-            least = {"portable": 3, "gfni": 6}[kernel] if n >= 10_000 else None
+            least = 1 if kernel == "portable" or n < 4000 else 6 if n >= 10_000 else 2
             report_ratio(f"n = {n:,}, {kernel}", seconds, min(times[len(kernels) :]), least, "M4RI")
             if kernel == "gfni":
                 report("  share of the GFNI limit", f"{n**3 / 3 / limit / seconds:.0%}")

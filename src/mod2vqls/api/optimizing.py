@@ -25,8 +25,9 @@ def _doubting_third(function: Callable[_P, Optimum]) -> Callable[_P, Optimum]:
     @wraps(function)
     def call(*arguments: _P.args, **keywords: _P.kwargs) -> Optimum:
         given = np.zeros(0)
-        with suppress(IndexError, TypeError, ValueError):  # The function itself says what is wrong.
-            given = np.real(np.asarray(arguments[2])).astype(np.float64)
+        if len(arguments) > 2:
+            with suppress(TypeError, ValueError):  # The function itself says what is wrong.
+                given = np.real(np.asarray(arguments[2])).astype(np.float64)
         if given.size and ((given > 0) & (given < 1)).all():
             warn(
                 "the third argument is taken as weights, though all lie between 0 and 1: pass "

@@ -1,6 +1,7 @@
 """Which x solves it: `solve` and `kernel`."""
 
 import os
+import time
 import warnings
 from collections.abc import Callable, Mapping
 from dataclasses import fields
@@ -8,8 +9,13 @@ from typing import Never
 
 from mod2vqls.api.runs import kernel_solver, system_solver
 from mod2vqls.errors import InputError, SolverWarning
+from mod2vqls.gf2.small import calls
+from mod2vqls.inputs.arguments import as_seed
+from mod2vqls.inputs.arrays import small_matrix
+from mod2vqls.inputs.coerce import as_vector
 from mod2vqls.methods.catalogue import METHODS, method_named
 from mod2vqls.methods.choice import MethodLike
+from mod2vqls.methods.classical.answer import small_result
 from mod2vqls.methods.options import Options
 from mod2vqls.result import Execution, Result
 from mod2vqls.support.display import had_classical_help
@@ -76,6 +82,13 @@ def solve(
         BackendError: A device failed. Its `result` is the run so far.
     """
     refuse_misplaced(misplaced, "solve")
+    budgets = max_executions, max_shots, max_wait
+    others = *budgets, backend, debias, callback, progress, journal, executor
+    one = type(solutions) is int and solutions == 1 and nonzero is False and b is not None
+    if one and _is_plain(method, others):
+        seed, began = as_seed(seed), time.perf_counter()
+        if (octets := small_matrix(A)) is not None:
+            return small_result(octets, as_vector(b, len(octets)), seed, began)
     options = Options.among(locals())
     return system_solver(A, b, solutions, nonzero, options).solve()
 
@@ -103,6 +116,9 @@ def kernel(
     [[1, 1, 1, 0]]
     """
     refuse_misplaced(misplaced, "kernel")
+    plain = _is_plain(method, (count, backend, debias, seed, progress, executor))
+    if plain and (octets := small_matrix(A)) is not None:
+        return calls.kernel(octets.T.copy() if left else octets)
     options = Options.among(locals())
     solver = kernel_solver(A, left, count, options)
     result = solver.solve()
@@ -114,6 +130,15 @@ def kernel(
     elif helped := [note for note in result.notes if had_classical_help([note])]:
         warnings.warn("; ".join(helped), SolverWarning, stacklevel=2)
     return result.solutions
+
+
+def _is_plain(method: object, others: tuple[object, ...]) -> bool:
+    """Whether a call asks for an elimination and nothing more, so that a small one needs no run."""
+    return (
+        isinstance(method, str)
+        and method in ("classical", "gauss")
+        and all(value is None for value in others)
+    )
 
 
 class _MisplacedOption(InputError, TypeError):

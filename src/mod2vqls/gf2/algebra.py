@@ -14,18 +14,21 @@ from mod2vqls.support.progress import Reporter
 from mod2vqls.support.types import Bits, Indices, Words
 
 
-def inverse(matrix: Matrix) -> Bits:
+def inverse(matrix: Matrix, threads: int) -> tuple[int, Bits | None]:
+    """The rank, and the inverse if there is one."""
     size = matrix.rows
     check_dense(size, size, "decompose(A).solve gives the columns that you need", copies=14)
-    echelon = eliminate(matrix, threads=allowed_threads())
+    echelon = eliminate(matrix, threads=threads)
     if echelon.rank < size:
-        raise InputError(
-            f"A is singular, so it has no inverse: its rank is {echelon.rank}, not {size}"
-        )
+        return echelon.rank, None
     rows = echelon.solve(identity(size))
     if not np.array_equal(matrix.times(rows), identity(size)):
         raise RuntimeError("a computed inverse failed its check")
-    return unpack(rows, size)
+    return size, unpack(rows, size)
+
+
+def singular(name: str, rank: int, size: int) -> InputError:
+    return InputError(f"{name} is singular, so it has no inverse: its rank is {rank}, not {size}")
 
 
 def rref(matrix: Matrix, progress: Reporter | None) -> tuple[Bits, Indices]:

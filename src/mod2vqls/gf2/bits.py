@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from mod2vqls.gf2.simd import low_bits
+from mod2vqls.gf2.simd import load_byte, low_bits
 from mod2vqls.support.jit import compiled, inlined
 from mod2vqls.support.types import Bits, Indices, Words
 
@@ -122,11 +122,27 @@ def transpose_into(rows: Words, out: Words) -> None:
 
 @compiled
 def pack_parities(octets: Bits, out: Words) -> None:
-    """Pack the lowest bit of each byte of a C-ordered matrix into the zeroed `out`."""
-    rows, cols = octets.shape
+    """Pack the lowest bit of each byte of a C-ordered matrix into `out`."""
+    (rows, cols), start = octets.shape, address_of(octets)
     for i in range(rows):
-        address = np.int64(octets.ctypes.data) + i * cols
         for word in range(cols >> 6):
-            out[i, word] = low_bits(address + 64 * word)
-        for j in range(cols & ~63, cols):
-            out[i, j >> 6] |= np.uint64(octets[i, j] & 1) << np.uint64(j & 63)
+            out[i, word] = low_bits(start + i * cols + 64 * word)
+        if cols & 63:
+            rest = start + i * cols + (cols & ~63)
+            out[i, cols >> 6] = parities_at(rest, cols & 63, start + octets.size)
+
+
+@inlined
+def address_of(octets: Bits) -> int:
+    return int(np.int64(octets.ctypes.data))
+
+
+@inlined
+def parities_at(address: int, count: int, end: int) -> np.uint64:
+    """The lowest bits of 1 to 64 bytes. It reads on past them where that stays before `end`."""
+    word = np.uint64(0)
+    if address + 64 <= end:
+        word = low_bits(address) & ~word >> np.uint64(64 - count)
+    for j in range(count if address + 64 > end else 0):
+        word |= (load_byte(address + j) & ONE) << np.uint64(j)
+    return word

@@ -98,6 +98,8 @@ class Matrix(ABC):
 
     def solved_by(self, vectors: Bits, b: Bits) -> bool:
         """Whether A x = b for every row x of `vectors`."""
+        if len(vectors) == 1:
+            return np.array_equal(self.image(vectors[0]), b)
         step = max(2048, _CHECKED_BITS // (self.rows + self.cols + 1))
         parts = (vectors[top : top + step] for top in range(0, len(vectors), step))
         return all(np.array_equal(self.times(block_of(x)), filled(b, len(x))) for x in parts)
@@ -201,6 +203,9 @@ class Dense(Matrix):
             loops.copy_to_strips(self.words, left, first, 0, len(left))
             add_product(out, left, right[:, 64 * first : 64 * (first + step)])
         return np.ascontiguousarray(out.T)
+
+    def image(self, x: Bits) -> Bits:
+        return loops.dot_products(self.words, pack(x[None])).ravel().astype(np.uint8)
 
     def write_strips(self, strips: Words, *, transpose: bool = False, threads: int = 1) -> None:
         if transpose:

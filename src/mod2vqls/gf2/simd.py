@@ -6,7 +6,7 @@ instructions for one vector. The machine is taken to be little-endian.
 
 from collections.abc import Callable
 from functools import cache
-from typing import Any
+from typing import Any, TypeAlias
 
 from llvmlite import ir
 from numba import types
@@ -16,6 +16,8 @@ from numba.extending import intrinsic, models, register_model
 
 WORD = ir.IntType(64)
 BYTES = ir.VectorType(ir.IntType(8), 64)
+Typed: TypeAlias = tuple[object, Callable[..., object]]
+"""An instruction's signature, and what emits it."""
 
 
 class Vector(types.Type):  # type: ignore[misc]
@@ -111,6 +113,11 @@ def load_word(_: Any, address: Any) -> Any:
 
 
 @instruction
+def load_byte(_: object, address: object) -> Typed:
+    return types.uint8(types.int64), emitter(lambda b, at: read(b, at, ir.IntType(8)))
+
+
+@instruction
 def splat(_: Any, word: Any) -> Any:
     """A line with `word` in every lane."""
 
@@ -149,6 +156,43 @@ def low_bits(_: Any, address: Any) -> Any:
         return builder.bitcast(bits, WORD)
 
     return types.uint64(types.int64), emitter(emit)
+
+
+@instruction
+def store_bits(_: object, address: object, word: object) -> Typed:
+    """The opposite of `low_bits`: a byte, 0 or 1, for each bit of the word."""
+
+    def emit(builder: ir.IRBuilder, at: ir.Value, held: ir.Value) -> None:
+        octets = builder.zext(builder.bitcast(held, ir.VectorType(ir.IntType(1), 64)), BYTES)
+        builder.store(octets, builder.inttoptr(at, BYTES.as_pointer()), align=1)
+
+    return types.void(types.int64, types.uint64), emitter(emit)
+
+
+@instruction
+def where(_: object, keys: object, mask: object, values: object) -> Typed:
+    """The values in the lanes whose key meets the mask, and zero in the others."""
+
+    def emit(builder: ir.IRBuilder, key: ir.Value, bits: ir.Value, value: ir.Value) -> ir.Value:
+        zero = ir.Constant(LINE.llvm, None)
+        return builder.select(
+            builder.icmp_unsigned("!=", builder.and_(key, bits), zero), value, zero
+        )
+
+    return LINE(LINE, LINE, LINE), emitter(emit)
+
+
+def stack_room(size: int) -> Callable[[], int]:
+    """An instruction that gives the address of so many bytes, on a line, until its kernel ends."""
+
+    def emit(builder: ir.IRBuilder) -> ir.Value:
+        with builder.goto_entry_block():
+            room = builder.alloca(ir.ArrayType(ir.IntType(8), size))
+        room.align = 64
+        return builder.ptrtoint(room, WORD)
+
+    reserve: Callable[[], int] = instruction(lambda _: (types.int64(), emitter(emit)))
+    return reserve
 
 
 @instruction

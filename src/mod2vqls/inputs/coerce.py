@@ -65,6 +65,11 @@ def as_matrix(value: object, name: str = "A", *, quiet: bool = False) -> Any:
     return _dense_parities(array, name, quiet)
 
 
+def as_bits(value: object, name: str) -> Bits:
+    """A new uint8 array of 0 and 1, of any shape."""
+    return _dense_parities(_array(value, name), name, quiet=False)
+
+
 def as_vector(value: object, rows: int, name: str = "b", *, quiet: bool = False) -> Bits:
     """A new uint8 vector of 0 and 1 with one entry for each of the matrix's `rows`."""
     array: Any
@@ -115,6 +120,8 @@ def _bit_string(text: str | bytes, name: str) -> Bits:
 
 def _array(value: Any, name: str) -> NDArray[Any]:
     """`value` as an array whose entries have lost no digit."""
+    if type(value) is np.ndarray and value.dtype.kind != "O":
+        return value
     if is_pauli(value):
         rows = pauli_rows([value], name)
         return rows[0] if is_one_pauli(value) else rows
@@ -191,7 +198,7 @@ def _dense_parities(array: NDArray[Any], name: str, quiet: bool) -> Bits:
 
     check_memory(array.size, f"a copy of {name}", "give it as a sparse matrix")
     bits = _parities(array, name, place)
-    if not quiet and array.dtype.kind in "ifcO" and bits.view(np.bool_).all():
+    if not quiet and array.dtype.kind in "ifcO" and np.count_nonzero(bits) == bits.size:
         warn_of_signs(array, name)
     return bits
 

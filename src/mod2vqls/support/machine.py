@@ -11,6 +11,8 @@ from mod2vqls.errors import InputError
 from mod2vqls.support.text import byte_size
 
 _ASSUMED_MEMORY = 16 * 2**30
+_ALWAYS_FITS = 2**20
+"""Bytes. Asking the system would take longer than such work."""
 _CONTAINER_LIMITS = ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes")
 
 
@@ -40,7 +42,7 @@ def _installed_bytes() -> int:
 
 
 def fits_in_memory(size: float) -> bool:
-    return size <= 0.8 * memory_bytes()
+    return size <= _ALWAYS_FITS or size <= 0.8 * memory_bytes()
 
 
 def check_memory(size: float, what: str, advice: str) -> None:

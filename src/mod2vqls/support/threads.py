@@ -27,11 +27,13 @@ class Threads(ThreadPoolExecutor):
         self,
         work: Callable[[_Item], _Value],
         items: Sequence[_Item],
-        between: Callable[[int], object] = lambda _: None,
+        between: Callable[[int], object] | None = None,
     ) -> list[_Value]:
         """The values, in order. The caller takes the first item and its share of the rest, and so
         sees Ctrl-C. After each it tells `between` how many are done.
         """
+        if min(self.count, len(items)) == 1 and between is None:
+            return [work(item) for item in items]
         waiting, values = enumerate(items), dict[int, _Value]()
         own = chain([*islice(waiting, 1)], waiting)
 
@@ -43,7 +45,7 @@ class Threads(ThreadPoolExecutor):
                     return
 
         helpers = [self.submit(drain, waiting, int) for _ in range(min(self.count, len(items)) - 1)]
-        drain(own, between)
+        drain(own, between or int)
         for helper in helpers:
             helper.result()
         return [values[k] for k in range(len(items))]

@@ -1,7 +1,13 @@
 """Read a run's answer off an elimination."""
 
+import time
+
 from mod2vqls.gf2.factors import Factors, span
+from mod2vqls.gf2.small import calls
+from mod2vqls.problem import Problem
+from mod2vqls.result import Result, Status
 from mod2vqls.running.run import Run
+from mod2vqls.support.types import Bits
 
 
 def answer_from(factors: Factors, run: Run) -> None:
@@ -19,3 +25,29 @@ def answer_from(factors: Factors, run: Run) -> None:
     count = findings.wanted + goal.bars_zero
     directions = factors.kernel((count - 1).bit_length())
     return findings.accept(span(x, directions, count)[int(goal.bars_zero) :])
+
+
+def small_result(A: Bits, b: Bits, seed: int, began: float) -> Result:
+    """What a run of `gauss` would return. Its one compiled call checks the answer itself."""
+    matrix, rank, solutions, certificate = calls.solve(A, b)
+    return Result(
+        status=Status.SOLVED if certificate is None else Status.INCONSISTENT,
+        method="gauss",
+        solutions=solutions,
+        certificate=certificate,
+        converged=None,
+        executions=0,
+        shots=0,
+        qubits=0,
+        two_qubit_gates=0,
+        products=0,
+        seed=seed,
+        seconds=time.perf_counter() - began,
+        interrupted=False,
+        notes=(),
+        history=(),
+        parameters=None,
+        nullity=matrix.cols - rank,
+        _final=None,
+        _problem=Problem(question="solve", matrix=matrix, rows=matrix.rows, b=b),
+    )
