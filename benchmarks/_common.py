@@ -54,9 +54,9 @@ def timed(function, repeats=1):
     return best, value
 
 
-def in_turns(functions, turns):
+def in_turns(functions, turns, repeats=1):
     """Each one's least seconds, run in turn so that a slow spell of the host meets them all."""
-    rounds = [[timed(function)[0] for function in functions] for _ in range(turns)]
+    rounds = [[timed(function, repeats)[0] for function in functions] for _ in range(turns)]
     return [min(column) for column in zip(*rounds, strict=True)]
 
 

@@ -98,7 +98,8 @@ def main():
         b = image(A, x)
         kernels = ("portable", "gfni")[: 1 + has_gfni]
         solvers = [*(solver(A, b, kernel) for kernel in kernels), *m4ri_solvers(A, b)]
-        times = in_turns(solvers, max(2, 60_000 // n))
+        # Twice running, or the first in a turn would fill the caches for the others.
+        times = in_turns(solvers, max(2, 60_000 // n), repeats=2)
         for kernel, seconds in zip(kernels, times, strict=False):
             least = 1 if kernel == "portable" or n < 4000 else 6 if n >= 10_000 else 2
             report_ratio(f"n = {n:,}, {kernel}", seconds, min(times[len(kernels) :]), least, "M4RI")

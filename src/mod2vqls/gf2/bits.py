@@ -4,23 +4,37 @@ import math
 
 import numpy as np
 
-from mod2vqls.gf2.simd import load_byte, low_bits
-from mod2vqls.support.jit import compiled, inlined
+from mod2vqls.gf2.simd import (
+    exchange,
+    load_byte,
+    load_word,
+    low_bits,
+    prefetch,
+    stack_room,
+    store,
+    zeros8,
+)
+from mod2vqls.support.jit import in_place, inlined
 from mod2vqls.support.types import Bits, Indices, Words
 
 ONE = np.uint64(1)
+SQUARES = 64 * 64
+"""The bytes of 64 lines."""
+_room = stack_room(SQUARES)
 _FEW_BITS = 1 << 16
 _BITS_AT_ONCE = 1 << 18
+_AHEAD = 4096
+"""Bytes: a page, at whose end the CPU stops fetching ahead."""
 
 
 def word_count(bits: int) -> int:
     return (bits + 63) // 64
 
 
-def aligned_zeros(*shape: int) -> Words:
+def aligned_zeros(*shape: int, spare: int = 0) -> Words:
     """Zero words that start on a cache line."""
     size = math.prod(shape)
-    buffer = np.zeros(size + 7, np.uint64)
+    buffer = np.zeros(size + spare + 7, np.uint64)
     skip = -buffer.ctypes.data // 8 % 8
     return buffer[skip : skip + size].reshape(shape)
 
@@ -98,34 +112,41 @@ def toggle(words: Words, place: int) -> None:
     words[np.uint64(place) >> np.uint64(6)] ^= ONE << np.uint64(place & 63)
 
 
-@compiled
+@inlined
+def transpose_lines(block: int) -> None:
+    """Of 64 lines at that address, transpose each of the eight squares of bits."""
+    half, mask = 32, np.uint64(0xFFFFFFFF)
+    while half:
+        for start in range(block, block + SQUARES, 128 * half):
+            for line in range(start, start + 64 * half, 64):
+                exchange(line, line + 64 * half, half, mask)
+        half >>= 1
+        mask ^= mask << np.uint64(half)
+
+
+@in_place
 def transpose_into(rows: Words, out: Words) -> None:
     """Write the transpose of packed `rows` into `out`, which has one row for each column."""
-    block = np.empty(64, np.uint64)
+    block = _room()
     for top in range(0, len(rows), 64):
-        height = min(64, len(rows) - top)
-        for left in range(0, len(out), 64):
+        for left in range(0, len(out), 512):
+            count = min(512, len(out) - left)
             for i in range(64):
-                block[i] = rows[top + i, left >> 6] if i < height else np.uint64(0)
-            half, mask = 32, np.uint64(0xFFFFFFFF)
-            while half:
-                for start in range(0, 64, 2 * half):
-                    for i in range(start, start + half):
-                        moved = ((block[i] >> np.uint64(half)) ^ block[i + half]) & mask
-                        block[i] ^= moved << np.uint64(half)
-                        block[i + half] ^= moved
-                half >>= 1
-                mask ^= mask << np.uint64(half)
-            for j in range(min(64, len(out) - left)):
-                out[left + j, top >> 6] = block[j]
+                store(block + 64 * i, zeros8())
+                for w in range((count + 63) >> 6 if top + i < len(rows) else 0):
+                    store(block + 64 * i + 8 * w, rows[top + i, (left >> 6) + w])
+            transpose_lines(block)
+            for j in range(count):
+                out[left + j, top >> 6] = load_word(block + 64 * (j & 63) + 8 * (j >> 6))
 
 
-@compiled
+@in_place
 def pack_parities(octets: Bits, out: Words) -> None:
     """Pack the lowest bit of each byte of a C-ordered matrix into `out`."""
     (rows, cols), start = octets.shape, address_of(octets)
     for i in range(rows):
         for word in range(cols >> 6):
+            prefetch(start + i * cols + 64 * word + _AHEAD)
             out[i, word] = low_bits(start + i * cols + 64 * word)
         if cols & 63:
             rest = start + i * cols + (cols & ~63)

@@ -27,11 +27,19 @@ def dot_products(rows: Words, vectors: Words) -> Words:
 
 @compiled
 def copy_to_strips(rows: Words, strips: Words, first: int, start: int, stop: int) -> None:
-    """Fill the strips from `start` to `stop`. Strip 0 stands for the rows' word `first`."""
-    for top in range(0, len(rows), 256):
-        for word in range(np.uint64(start), np.uint64(stop)):
-            for i in range(np.uint64(top), np.uint64(min(top + 256, len(rows)))):
-                strips[word, i] = rows[i, word + np.uint64(first)]
+    """Fill the strips from `start` to `stop`. Strip 0 stands for the rows' word `first`.
+
+    It fills a line of each strip at a time. No CPU foresees so many streams, so it asks ahead.
+    """
+    source, target = np.int64(rows.ctypes.data), np.int64(strips.ctypes.data)
+    for top in range(0, len(rows), 8):
+        ahead = source + (top + 8) * rows.strides[0] + 8 * (first + start)
+        for word in range(start, stop):
+            done = word - start
+            simd.prefetch(ahead + (done & 7) * rows.strides[0] + 64 * (done >> 3))
+            simd.prefetch(target + word * strips.strides[0] + 8 * (top + 8))
+            for i in range(np.uint64(top), np.uint64(min(top + 8, len(rows)))):
+                strips[np.uint64(word), i] = rows[i, np.uint64(word + first)]
 
 
 @compiled

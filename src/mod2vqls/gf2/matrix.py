@@ -127,7 +127,7 @@ class Dense(Matrix):
             return cls(pack(octets & np.uint8(1)), cols)
         if octets.flags.f_contiguous and not octets.flags.c_contiguous:
             return cls.from_bytes(octets.T, threads).transposed()
-        words = np.zeros((rows, word_count(cols)), np.uint64)
+        words = np.empty((rows, word_count(cols)), np.uint64)
         band = max(1, _WORTH_THREADS // 16 // cols)
 
         def pack_rows(start: int, stop: int) -> None:

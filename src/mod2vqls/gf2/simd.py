@@ -60,6 +60,15 @@ def read(builder: Any, address: Any, llvm_type: Any) -> Any:
     return builder.load(builder.inttoptr(address, llvm_type.as_pointer()), align=1, typ=llvm_type)
 
 
+def _write(builder: ir.IRBuilder, address: ir.Value, value: ir.Value) -> None:
+    builder.store(value, builder.inttoptr(address, value.type.as_pointer()), align=1)
+
+
+def _spread(builder: ir.IRBuilder, word: ir.Value) -> ir.Value:
+    first = builder.insert_element(ir.Constant(LINE.llvm, None), word, ir.IntType(32)(0))
+    return shuffled(builder, first, [0] * 8)
+
+
 def shuffled(builder: Any, vector: Any, order: list[int]) -> Any:
     mask = ir.Constant(ir.VectorType(ir.IntType(32), len(order)), order)
     return builder.shuffle_vector(vector, vector, mask)
@@ -87,11 +96,7 @@ def xor_from(_: Any, vector: Any, address: Any) -> Any:
 @instruction
 def store(_: Any, address: Any, value: Any) -> Any:
     """Write a vector or a word."""
-
-    def emit(builder: Any, at: Any, held: Any) -> None:
-        builder.store(held, builder.inttoptr(at, held.type.as_pointer()), align=1)
-
-    return types.void(types.int64, value), emitter(emit)
+    return types.void(types.int64, value), emitter(_write)
 
 
 @instruction
@@ -120,12 +125,7 @@ def load_byte(_: object, address: object) -> Typed:
 @instruction
 def splat(_: Any, word: Any) -> Any:
     """A line with `word` in every lane."""
-
-    def emit(builder: Any, value: Any) -> Any:
-        first = builder.insert_element(ir.Constant(LINE.llvm, None), value, ir.IntType(32)(0))
-        return shuffled(builder, first, [0] * 8)
-
-    return LINE(types.uint64), emitter(emit)
+    return LINE(types.uint64), emitter(_spread)
 
 
 @instruction
@@ -136,6 +136,11 @@ def xor(_: Any, left: Any, right: Any) -> Any:
 @instruction
 def either(_: Any, left: Any, right: Any) -> Any:
     return left(left, left), emitter(lambda b, u, v: b.or_(u, v))
+
+
+@instruction
+def both(_: object, left: Vector, right: object) -> Typed:
+    return left(left, left), emitter(lambda b, u, v: b.and_(u, v))
 
 
 @instruction
@@ -163,8 +168,8 @@ def store_bits(_: object, address: object, word: object) -> Typed:
     """The opposite of `low_bits`: a byte, 0 or 1, for each bit of the word."""
 
     def emit(builder: ir.IRBuilder, at: ir.Value, held: ir.Value) -> None:
-        octets = builder.zext(builder.bitcast(held, ir.VectorType(ir.IntType(1), 64)), BYTES)
-        builder.store(octets, builder.inttoptr(at, BYTES.as_pointer()), align=1)
+        bits = builder.bitcast(held, ir.VectorType(ir.IntType(1), 64))
+        _write(builder, at, builder.zext(bits, BYTES))
 
     return types.void(types.int64, types.uint64), emitter(emit)
 
@@ -180,6 +185,20 @@ def where(_: object, keys: object, mask: object, values: object) -> Typed:
         )
 
     return LINE(LINE, LINE, LINE), emitter(emit)
+
+
+@instruction
+def exchange(_: object, one: object, other: object, places: object, mask: object) -> Typed:
+    """In each word of two lines in memory, swap the other's masked bits with one's next ones up."""
+
+    def emit(builder: ir.IRBuilder, first: ir.Value, second: ir.Value, *words: ir.Value) -> None:
+        by, kept = (_spread(builder, word) for word in words)
+        low, high = (read(builder, at, LINE.llvm) for at in (first, second))
+        moved = builder.and_(builder.xor(builder.lshr(low, by), high), kept)
+        _write(builder, first, builder.xor(low, builder.shl(moved, by)))
+        _write(builder, second, builder.xor(high, moved))
+
+    return types.void(types.int64, types.int64, types.int64, types.uint64), emitter(emit)
 
 
 def stack_room(size: int) -> Callable[[], int]:

@@ -12,6 +12,8 @@ MethodLike: TypeAlias = str | Auto | Method
 
 _SIMULATOR_SECONDS = 10.0
 _SECONDS_A_VECTOR = 1e-5
+_NOT_WORTH_CHOOSING = 0.005
+"""Seconds of the first method, elimination. The others take longer than that to begin."""
 
 
 def check_method(method: object) -> None:
@@ -42,6 +44,8 @@ def stages(method: MethodLike, run: Run, *, own_backend: bool) -> list[Stage]:
 def _classical(run: Run, note: str | None) -> list[Stage]:
     """The quickest method that fits and, if that may miss, the quickest one that cannot."""
     methods: list[ClassicalMethod] = [method_named(name) for name in classical_names()]
+    if methods[0]._seconds(run) < _NOT_WORTH_CHOOSING and methods[0]._fits(run):
+        return [Stage(methods[0], note=note)]
     fitting = sorted((m for m in methods if m._fits(run)), key=lambda m: m._seconds(run))
     first = fitting[0] if fitting else methods[-1]
     sure = [method for method in fitting if not method._may_miss] if first._may_miss else []

@@ -98,12 +98,17 @@ class Findings:
 
     def accept(self, vectors: Bits) -> None:
         """Check and keep the whole answer of a classical method, distinct by construction."""
-        goal = self.goal
-        if not goal.matrix.solved_by(vectors, goal.b) or (
-            goal.bars_zero and not vectors.any(axis=1).all()
-        ):
+        if not self.takes(vectors):
             raise RuntimeError("a computed solution failed its check")
+
+    def takes(self, vectors: Bits) -> bool:
+        """Likewise, for an answer that may be none."""
+        goal = self.goal
+        barred = goal.bars_zero and not vectors.any(axis=1).all()
+        if barred or not goal.matrix.solved_by(vectors, goal.b):
+            return False
         self._batches, self.count = [vectors], len(vectors)
+        return True
 
     def refute(self, y: Bits) -> bool:
         """Keep y as the certificate if it is one."""

@@ -6,6 +6,7 @@ import math
 import time
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -92,14 +93,21 @@ class Run:
         self._callback = callback
         self._warned_of_time = self._warned_of_faults = False
         self.begin("", 0)
-        if isinstance(backend, Simulating):
-            backend.watch(self)
+        self._simulator = backend if isinstance(backend, Simulating) else None
 
     def reseed(self, seed: int) -> None:
         self.seed = seed
-        self.rng = np.random.default_rng([seed, 0])
-        # A stream of its own, so that a replayed job and a fresh one leave the controller alike.
-        self._job_seeds = np.random.PCG64([seed, 1])
+        for stream in "rng", "_job_seeds":
+            vars(self).pop(stream, None)
+
+    @cached_property
+    def rng(self) -> np.random.Generator:
+        return np.random.default_rng([self.seed, 0])
+
+    @cached_property
+    def _job_seeds(self) -> np.random.PCG64:
+        """Apart from `rng`, so that a replayed job and a fresh one leave the controller alike."""
+        return np.random.PCG64([self.seed, 1])
 
     def begin(self, method: str, executions: int, *, opening: bool = False) -> None:
         """Hand over to a method, which may run so many circuits within the caller's budget.
@@ -128,6 +136,8 @@ class Run:
         affordable = circuits[: self.affordable(shots)]
         if self._opening and self.replaying and not self._has_paid(circuits[0], shots):
             raise Stop("the journal goes on with the next method")
+        if self._simulator is not None:  # Only now: the cycle keeps the matrix past the run's end.
+            self._simulator.watch(self)
         if affordable:
             readouts = self.backend.run(affordable, shots, int(self._job_seeds.random_raw()) >> 2)
             self._latest = affordable[-1]

@@ -188,7 +188,7 @@ def test_a_plainer_cpu_does_not_load_this_one_s_cache():
 
 @pytest.mark.parametrize("size", [5, 300])
 def test_a_wrong_answer_is_caught(monkeypatch, size):
-    A = np.eye(size, dtype=np.uint8)
+    A = np.eye(size)  # Small arrays of integers have checks of their own.
     monkeypatch.setattr(elimination.Echelon, "_substituted", lambda _, right: right * 0)
     monkeypatch.setattr(elimination.Echelon, "certificate", lambda _, b: b)
     monkeypatch.setattr(elimination.Echelon, "solve_one", lambda self, b: b[: self.cols] * 0)

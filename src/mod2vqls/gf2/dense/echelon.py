@@ -4,17 +4,26 @@ from functools import cached_property
 
 import numpy as np
 
-from mod2vqls.gf2.bits import ONE, aligned_zeros, pack, parities, units, unpack, word_count
+from mod2vqls.gf2.bits import ONE, address_of, aligned_zeros, parities_at, units, unpack, word_count
 from mod2vqls.gf2.dense.steps import Steps
 from mod2vqls.gf2.factors import Factors
+from mod2vqls.gf2.simd import both, load, load_word, popcount, prefetch, splat, store, xor_from
 from mod2vqls.support.jit import compiled
 from mod2vqls.support.progress import Reporter
 from mod2vqls.support.types import Bits, Indices, Words
 
+_MOST_REUSED_WORDS = 3 << 20
+"""With the spare ones, just under the 32 MiB from which glibc keeps no block."""
+
 
 def empty_strips(rows: int, words: int) -> Words:
-    """Zeroed strips, each on a cache line and an odd number of lines from the next."""
-    return aligned_zeros(words, 8 * ((rows + 7) // 8 | 1))
+    """Zeroed strips, each on a cache line and an odd number of lines from the next.
+
+    glibc gives memory back once twice its largest block lies free. A quarter to spare keeps these,
+    the packed rows and the scratch below that, so that the next solve need not fault them in anew.
+    """
+    spare = rows * words // 4 if rows * words < _MOST_REUSED_WORDS else 0
+    return aligned_zeros(words, 8 * ((rows + 7) // 8 | 1), spare=spare)
 
 
 class Echelon(Factors):
@@ -67,7 +76,7 @@ class Echelon(Factors):
         right, x = self._reduced(b), np.zeros(64 * len(self._strips), np.uint8)
         for first, last, top, bottom, cols, _ in reversed(self._panels):
             x[cols] = right[top:bottom]
-            right[:top] ^= _dots(self._strips[first:last, :top], x[64 * first : 64 * last])
+            _add_dots(self._strips[first:last], x[64 * first : 64 * last], right[:top])
         return x[: self.cols]
 
     def is_consistent(self, b: Bits) -> bool:
@@ -121,15 +130,32 @@ class Echelon(Factors):
         """b after all the steps."""
         right = b[self._order]
         for first, last, top, bottom, cols, recipe in self._panels:
-            spread = np.zeros(64 * (last - first), np.uint8)
-            right[top:bottom] = spread[cols - 64 * first] = _dots(recipe, right[top:bottom])
-            right[bottom:] ^= _dots(self._strips[first:last, bottom : self.rows], spread)
+            spread, own = np.zeros(64 * (last - first), np.uint8), np.zeros(bottom - top, np.uint8)
+            _add_dots(recipe, right[top:bottom], own)
+            right[top:bottom] = spread[cols - 64 * first] = own
+            _add_dots(self._strips[first:last, bottom:], spread, right[bottom:])
         return right
 
 
-def _dots(strips: Words, vector: Bits) -> Bits:
-    """Each row's product with a vector."""
-    return parities(np.bitwise_xor.reduce(strips & pack(vector)[:, None]))
+def _add_dots(strips: Words, vector: Bits, out: Bits) -> None:
+    """Add to each entry of `out` that row's product with the vector."""
+    _add_dots_at((strips.ctypes.data, strips.strides[0]), vector, out)
+
+
+@compiled
+def _add_dots_at(strips: tuple[int, int], vector: Bits, out: Bits) -> None:
+    sums, start = np.zeros(len(out), np.uint64), address_of(vector)
+    total = np.int64(sums.ctypes.data)
+    for j in range(0, len(vector), 64):
+        word = parities_at(start + j, min(64, len(vector) - j), start + len(vector))
+        strip = strips[0] + (j >> 6) * strips[1]
+        for i in range(0, len(out) & ~7, 8):
+            prefetch(strip + strips[1] + 8 * i)
+            store(total + 8 * i, xor_from(both(load(strip + 8 * i), splat(word)), total + 8 * i))
+        for i in range(len(out) & ~7, len(out)):
+            sums[i] ^= load_word(strip + 8 * i) & word
+    for i in range(len(out)):
+        out[i] ^= popcount(sums[i]) & 1
 
 
 def _sum_of_rows(strips: Words, chosen: Bits) -> Bits:

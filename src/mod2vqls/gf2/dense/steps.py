@@ -87,7 +87,8 @@ class Steps:
             self.forward(late, right)
         elif panels:
             _, _, top, bottom, _, recipe = panels[0]
-            before = np.zeros((len(right), 64 * len(recipe)), np.uint64)
+            before = np.empty((len(right), 64 * len(recipe)), np.uint64)
+            before[:, bottom - top :] = 0
             before[:, : bottom - top], right[:, top:bottom] = right[:, top:bottom], 0
             self._add(right[:, top:bottom], recipe, before)
 
@@ -124,14 +125,16 @@ class Steps:
         """out += left @ right, in tiles that the threads share."""
         (width, rows), work = out.shape, 4096.0 * out.size * len(left)
         threads = int(min(self._threads, 1 + work / _WORTH_THREADS))
-        across = min(threads, width // PANEL_WORDS or 1) if 64 * width > rows / 2 else 1
-        down = -(-threads // across)
-        tiles = [
-            (out[a:b, i:j], left[:, i:j], right[a:b])
-            for (a, b), (i, j) in product(
-                _cuts(width, _TILE // 64, PANEL_WORDS, across), _cuts(rows, _TILE, 64, down)
-            )
-        ]
+        tiles = [(out, left, right)]
+        if threads > 1 or max(64 * width, rows) > _TILE:
+            across = min(threads, width // PANEL_WORDS or 1) if 64 * width > rows / 2 else 1
+            down = -(-threads // across)
+            tiles = [
+                (out[a:b, i:j], left[:, i:j], right[a:b])
+                for (a, b), (i, j) in product(
+                    _cuts(width, _TILE // 64, PANEL_WORDS, across), _cuts(rows, _TILE, 64, down)
+                )
+            ]
         if threads > 1:
             self._pool = self._pool or Threads(self._threads)
             self._pool.each(

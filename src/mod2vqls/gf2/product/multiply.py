@@ -50,8 +50,12 @@ def _by_gfni(out: Words, left: Words, right: Words) -> None:
 
 def _by_tables(out: Words, left: Words, right: Words) -> None:
     few = out.shape[1] < _MANY_ROWS or (len(out) > 4 and "+avx512f" in cpu_features())
-    if out.size and len(left):
-        _call(russians.multiply_few if few else russians.multiply_many, out, left, right)
+    wide = len(out) - (len(out) % 8 if few and len(out) % 8 <= 2 else 0)
+    if wide and out.size and len(left):
+        kernel = russians.multiply_few if few else russians.multiply_many
+        _call(kernel, out[:wide], left, right[:wide])
+    if out[wide:].size and len(left):
+        _call(russians.multiply_narrow, out[wide:], left, right[wide:])
 
 
 def _call(kernel: Callable[..., None], out: Words, left: Words, right: Words) -> None:

@@ -10,7 +10,16 @@ from typing import Any
 
 import numpy as np
 
-from mod2vqls.gf2.simd import load_word, rotated, store, trailing_zeros, xor_from, zeros4, zeros8
+from mod2vqls.gf2.simd import (
+    load_word,
+    rotated,
+    store,
+    trailing_zeros,
+    xor_from,
+    zeros2,
+    zeros4,
+    zeros8,
+)
 from mod2vqls.support.jit import compiled, inlined
 
 _SUMS_BYTES = 1 << 17
@@ -45,6 +54,21 @@ def multiply_many(
     """The same, with the larger tables."""
     scratch = np.zeros(64 + _TABLE_BYTES + min(32 * rows, _SUMS_BYTES), np.uint8)
     _multiply(zeros4(), 4, 10, np.int64(scratch.ctypes.data), out, left, right, rows, depth, width)
+    scratch[0] = 0
+
+
+@compiled
+def multiply_narrow(
+    out: tuple[int, int],
+    left: tuple[int, int],
+    right: tuple[int, int],
+    rows: int,
+    depth: int,
+    width: int,
+) -> None:
+    """The same, for the last strip or two."""
+    scratch = np.zeros(64 + _TABLE_BYTES + min(16 * rows, _SUMS_BYTES), np.uint8)
+    _multiply(zeros2(), 2, 16, np.int64(scratch.ctypes.data), out, left, right, rows, depth, width)
     scratch[0] = 0
 
 

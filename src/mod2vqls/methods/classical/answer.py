@@ -17,6 +17,8 @@ def answer_from(factors: Factors, run: Run) -> None:
         findings.wanted = count = goal.reachable(nullity, at_once=True)
         return findings.accept(factors.kernel(count))
     x = factors.solve_one(goal.b)
+    if goal.count == 1 and findings.takes(x[None]):
+        return None
     if factors.rank < factors.rows and not goal.matrix.solved_by(x[None], goal.b):
         if not findings.refute(factors.certificate(goal.b)):
             raise RuntimeError("a computed solution or certificate failed its check")
