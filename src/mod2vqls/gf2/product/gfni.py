@@ -141,7 +141,7 @@ def _multiply_band(
             for k in range(depth):
                 line = _load_rows(left[0] + k * left[1] + 8 * top, rows - top, spare)
                 seen = either(seen, line)
-                store(packed_left + 64 * ((4 * tile + group) * depth + k), _blocks(line))
+                store(packed_left + 256 * (tile * depth + k) + 64 * group, _blocks(line))
         live[tile] = any_bit(seen)
 
     for first in range(0, width, 4):
@@ -162,14 +162,18 @@ def _multiply_band(
             a = b = c = d = (zero, zero, zero, zero)
             at = packed_left + 256 * depth * tile
             target, height = out[0] + first * out[1] + 256 * tile, rows - 32 * tile
-            for k in range(4 * depth):
-                prefetch(target + (k & 3) * out[1] + 64 * (k >> 2))
-                prefetch(at + 256 * depth + 64 * k)
-                even, odd = _four(packed_right + 512 * k), _four(packed_right + 512 * k + 256)
-                a = _step(a, at + 16 * k, even, odd)
-                b = _step(b, at + 16 * k + 64 * depth, even, odd)
-                c = _step(c, at + 16 * k + 128 * depth, even, odd)
-                d = _step(d, at + 16 * k + 192 * depth, even, odd)
+            for k in range(depth):
+                prefetch(target + (k & 3) * out[1] + 128 * (k >> 2))
+                prefetch(target + (k & 3) * out[1] + 128 * (k >> 2) + 64)
+                for j in range(4):
+                    prefetch(at + 256 * depth + 64 * j)
+                    lines = packed_right + 2048 * k + 512 * j
+                    even, odd = _four(lines), _four(lines + 256)
+                    a = _step(a, at + 16 * j, even, odd)
+                    b = _step(b, at + 16 * j + 64, even, odd)
+                    c = _step(c, at + 16 * j + 128, even, odd)
+                    d = _step(d, at + 16 * j + 192, even, odd)
+                at += 256
             _add_strip(target, height, spare, a[0], b[0], c[0], d[0])
             if strips > 1:
                 _add_strip(target + out[1], height, spare, a[1], b[1], c[1], d[1])
