@@ -5,9 +5,12 @@ import runpy
 import subprocess
 import sys
 
+import numba
 import pytest
 
+from mod2vqls.gf2.simd import cpu_features
 from mod2vqls.support.importing import sources
+from mod2vqls.support.jit import inlined
 
 SOURCE = """
 from mod2vqls.support.jit import compiled
@@ -93,3 +96,43 @@ def test_without_the_compiler_there_is_a_clear_message():
     )
     assert (done.returncode, done.stdout) == (2, "")
     assert done.stderr.splitlines()[-1].startswith("error: NUMBA_DISABLE_JIT is set")
+
+
+WITHOUT_PRIVATE_NAMES = """
+import builtins, gc, sys
+import numpy as np
+
+def refusing(name, scope=None, *rest, usual=builtins.__import__, **more):
+    ours = (scope or {}).get("__name__", "").startswith("mod2vqls")
+    if ours and name.startswith("numba.core."):
+        raise ImportError(name)
+    return usual(name, scope, *rest, **more)
+
+builtins.__import__ = refusing
+import mod2vqls as mv
+from mod2vqls.gf2 import simd
+from mod2vqls.gf2.small import jobs
+from mod2vqls.support.importing.notices import compilation_listeners
+
+compilation_listeners.append(lambda: print("compiling"))
+print(mv.rank(np.tri(70, dtype=bool)), type(jobs.rank._cache).__name__, gc.isenabled())
+print(",".join(sorted(simd.cpu_features())))
+"""
+
+
+def test_without_numbas_private_names_its_public_ways_serve(tmp_path):
+    command = [sys.executable, "-c", WITHOUT_PRIVATE_NAMES]
+    settings = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}
+    first, again = (subprocess.check_output(command, env=settings, text=True) for _ in range(2))
+    assert first.startswith("compiling")
+    assert first.endswith(again)
+    assert again.startswith("70 FunctionCache True\n")
+    features = set(again.splitlines()[1].split(","))
+    assert {name for name in features if "avx512" in name} <= cpu_features()
+    assert ("+avx2" in features) == ("+avx2" in cpu_features())
+
+
+def test_with_them_a_helper_is_built_only_within_its_kernel():
+    helper = inlined(lambda x: x + 1)
+    assert numba.njit(lambda x: helper(x))(1) == 2
+    assert "define available_externally" in helper.inspect_llvm(helper.signatures[0])

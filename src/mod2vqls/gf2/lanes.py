@@ -10,13 +10,12 @@ from typing import Any, TypeAlias
 import numpy as np
 from llvmlite import ir
 from numba import types
-from numba.core.cgutils import get_or_insert_function
 from numba.extending import register_model
 from numpy.typing import NDArray
 
 from mod2vqls.gf2.bits import aligned_zeros
 from mod2vqls.gf2.cpu import has_wide_lanes
-from mod2vqls.gf2.simd import emitter, instruction, shuffled, vector_model
+from mod2vqls.gf2.simd import declared, emitter, instruction, shuffled, vector_model
 
 Shorts: TypeAlias = NDArray[np.int16]
 _SHORT = ir.IntType(16)
@@ -91,7 +90,7 @@ def _binary(emit: Callable[..., Any]) -> Any:
 def _call(name: str, builder: Any, *values: Any) -> Any:
     vector = values[0].type
     kind = ir.FunctionType(vector, [value.type for value in values])
-    function = get_or_insert_function(builder.module, kind, f"llvm.{name}.v{vector.count}i16")
+    function = declared(builder.module, kind, f"llvm.{name}.v{vector.count}i16")
     return builder.call(function, values)
 
 

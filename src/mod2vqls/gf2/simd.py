@@ -8,10 +8,8 @@ from collections.abc import Callable
 from functools import cache
 from typing import Any, TypeAlias
 
-from llvmlite import ir
-from numba import types
-from numba.core.cgutils import get_or_insert_function
-from numba.core.registry import cpu_target
+from llvmlite import binding, ir
+from numba import config, types
 from numba.extending import intrinsic, models, register_model
 
 WORD = ir.IntType(64)
@@ -38,7 +36,20 @@ LINE = Vector(8)
 @cache
 def cpu_features() -> frozenset[str]:
     """Those of Numba's own target, which is also what its cache is keyed by."""
-    return frozenset(cpu_target.target_context.codegen().magic_tuple()[2].split(","))
+    try:
+        from numba.core.registry import cpu_target
+
+        features = cpu_target.target_context.codegen().magic_tuple()[2]
+    except (ImportError, AttributeError):  # Those names are private.
+        features = config.CPU_FEATURES
+        if features is None:
+            features = binding.get_host_cpu_features().flatten() if config.ENABLE_AVX else ""
+    return frozenset(features.split(","))
+
+
+def declared(module: ir.Module, kind: ir.FunctionType, name: str) -> ir.Function:
+    """One of LLVM's own functions."""
+    return module.globals[name] if name in module.globals else ir.Function(module, kind, name)
 
 
 def instruction(typer: Callable[..., tuple[Any, Callable[..., Any]]]) -> Any:
@@ -106,7 +117,7 @@ def prefetch(_: Any, address: Any) -> Any:
     def emit(builder: Any, at: Any) -> None:
         pointer, number = ir.IntType(8).as_pointer(), ir.IntType(32)
         kind = ir.FunctionType(ir.VoidType(), [pointer, number, number, number])
-        hint = get_or_insert_function(builder.module, kind, "llvm.prefetch.p0")
+        hint = declared(builder.module, kind, "llvm.prefetch.p0")
         builder.call(hint, [builder.inttoptr(at, pointer), number(0), number(3), number(1)])
 
     return types.void(types.int64), emitter(emit)
@@ -232,7 +243,7 @@ def rotated(_: Any, word: Any, places: Any) -> Any:
 
     def emit(builder: Any, value: Any, by: Any) -> Any:
         kind = ir.FunctionType(WORD, [WORD] * 3)
-        rotate = get_or_insert_function(builder.module, kind, "llvm.fshr.i64")
+        rotate = declared(builder.module, kind, "llvm.fshr.i64")
         turned = builder.call(rotate, [value, value, by])
         return builder.asm(ir.FunctionType(WORD, [WORD]), "", "=r,0", [turned], True)
 

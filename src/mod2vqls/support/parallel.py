@@ -23,7 +23,7 @@ from concurrent.futures import (
     ProcessPoolExecutor,
     wait,
 )
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from itertools import islice
 from multiprocessing import get_context, parent_process
 from pathlib import Path
@@ -193,9 +193,10 @@ def local_processes(count: int, preload: Callable[[], object] | None = None) -> 
 
 
 def _load_compiler() -> None:
-    from numba.core.registry import cpu_target
+    with suppress(ImportError, AttributeError):  # Those names are private.
+        from numba.core.registry import cpu_target
 
-    cpu_target.target_context.refresh()
+        cpu_target.target_context.refresh()
 
 
 def _start_worker() -> None:

@@ -16,6 +16,9 @@ from mod2vqls.decoding.relay.messages import Style
 from mod2vqls.decoding.relay.splice import scratch_for, splice
 from mod2vqls.gf2.bits import pack, unpack
 from mod2vqls.inputs.matrices import matrix_of
+from mod2vqls.support.jit import in_place
+
+spliced = in_place(splice.py_func)  # Only kernels can call the helper itself.
 
 
 def subsets(count):
@@ -91,7 +94,7 @@ def test_splicing_takes_the_best_of_each_part_within_the_class():
             (one ^ subsets(len(closed)) @ np.reshape(closed, (-1, 15)).astype("u1")) @ weights
         ).min()
         best, graph = pack(one[columns]), tanner.graph
-        change = splice(graph, priors.weights[0], best, pack(other[columns]), scratch_for(graph))
+        change = spliced(graph, priors.weights[0], best, pack(other[columns]), scratch_for(graph))
         assert unpack(best, 15) @ weights[columns] == pytest.approx(least)
         assert change == pytest.approx(least - one @ weights)
         gains += change < 0

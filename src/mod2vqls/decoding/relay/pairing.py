@@ -13,7 +13,7 @@ import numpy as np
 from mod2vqls.decoding.model.graph import Graph
 from mod2vqls.gf2.bits import bit_at, toggle
 from mod2vqls.gf2.records import records
-from mod2vqls.support.jit import in_place, inlined
+from mod2vqls.support.jit import called, inlined
 from mod2vqls.support.types import Floats, Indices, Words
 
 _LARGEST_GAIN = 30.0
@@ -117,7 +117,7 @@ def _odds(pair: Pair, members: Sequence[Member]) -> float:
     return pair.gain / (max(one, 1.0) * max(other, 1.0))
 
 
-@in_place
+@called
 def _sum_pairings(
     graph: Graph, weights: Floats, held: Words, nodes: Indices, work: Pairing
 ) -> tuple[float, int]:

@@ -15,7 +15,7 @@ from mod2vqls.gf2.bits import ONE, bit_at, toggle
 from mod2vqls.gf2.records import records
 from mod2vqls.gf2.simd import trailing_zeros
 from mod2vqls.gf2.unions import root_of
-from mod2vqls.support.jit import in_place, inlined
+from mod2vqls.support.jit import called, inlined
 from mod2vqls.support.types import Bits, Floats, Indices, Words
 
 
@@ -58,7 +58,7 @@ def scratch_for(graph: Graph) -> Scratch:
     )
 
 
-@in_place
+@called
 def splice(graph: Graph, weights: Floats, best: Words, other: Words, scratch: Scratch) -> float:
     """Improve the packed `best` within its class. Returns the change in its weight."""
     change = 0.0
@@ -72,7 +72,7 @@ def splice(graph: Graph, weights: Floats, best: Words, other: Words, scratch: Sc
     return change
 
 
-@inlined
+@called
 def split(graph: Graph, one: Words, other: Words, scratch: Scratch) -> int:
     """List the parts in which the packed sets differ, and return their number."""
     parts, nodes, listed, parents, numbers, owners, parities = scratch[:7]
@@ -124,7 +124,7 @@ def take(graph: Graph, weights: Floats, held: Words, nodes: Indices, scratch: Sc
     return 0.0
 
 
-@in_place
+@called
 def _descend(
     graph: Graph, weights: Floats, held: Words, nodes: Indices, waiting: Indices, work: Pairing
 ) -> float:

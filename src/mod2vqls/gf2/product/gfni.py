@@ -9,12 +9,12 @@ from typing import Any
 
 import numpy as np
 from llvmlite import ir
-from numba.core.cgutils import get_or_insert_function
 
 from mod2vqls.gf2.simd import (
     BYTES,
     LINE,
     any_bit,
+    declared,
     either,
     emitter,
     instruction,
@@ -38,7 +38,7 @@ _ANTIDIAGONAL = np.uint64(0x0102040810204080)
 def _affine(_: Any, vectors: Any, blocks: Any) -> Any:
     def emit(builder: Any, x: Any, matrix: Any) -> Any:
         kind = ir.FunctionType(BYTES, [BYTES, BYTES, ir.IntType(8)])
-        affine = get_or_insert_function(builder.module, kind, "llvm.x86.vgf2p8affineqb.512")
+        affine = declared(builder.module, kind, "llvm.x86.vgf2p8affineqb.512")
         operands = builder.bitcast(x, BYTES), builder.bitcast(matrix, BYTES), ir.IntType(8)(0)
         return builder.bitcast(builder.call(affine, operands), LINE.llvm)
 

@@ -1,1 +1,1 @@
-"""How the package loads: on first use, under old names, with extras, and after edits."""
+"""How the package loads: on first use, under old names, with extras, and through Numba."""

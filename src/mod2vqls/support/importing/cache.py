@@ -14,12 +14,22 @@ from pathlib import Path
 import llvmlite
 import numba
 from numba.core.caching import FunctionCache
+from numba.core.dispatcher import Dispatcher
 from numba.core.serialize import dumps
 
 from mod2vqls.support.files import atomic_write
 from mod2vqls.support.importing.sources import fingerprint
 
 _SEAL_BYTES = hashlib.sha256().digest_size
+
+
+def attach(kernel: Dispatcher) -> bool:
+    """Give the kernel this cache. Returns whether this Numba has the private names for that."""
+    with suppress(AttributeError, TypeError):
+        if hasattr(kernel, "_cache"):
+            kernel._cache = KernelCache(kernel.py_func)
+            return True
+    return False
 
 
 class KernelCache(FunctionCache):  # type: ignore[misc]
