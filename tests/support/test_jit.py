@@ -1,13 +1,19 @@
 """A fault of the kernels' cache costs a compilation and nothing else."""
 
+import ast
+import inspect
 import os
 import runpy
 import subprocess
 import sys
+from functools import reduce
+from importlib import import_module
+from pathlib import Path
 
 import numba
 import pytest
 
+import mod2vqls as mv
 from mod2vqls.gf2.simd import cpu_features
 from mod2vqls.support.importing import sources
 from mod2vqls.support.jit import inlined
@@ -136,3 +142,30 @@ def test_with_them_a_helper_is_built_only_within_its_kernel():
     helper = inlined(lambda x: x + 1)
     assert numba.njit(lambda x: helper(x))(1) == 2
     assert "define available_externally" in helper.inspect_llvm(helper.signatures[0])
+
+
+def test_python_calls_no_helper_of_the_kernels():
+    """A helper has no entry from Python, so the call would crash the process."""
+
+    def is_helper(value):
+        return getattr(value, "__dict__", {}).get("targetoptions", {}).get("no_cpython_wrapper")
+
+    checked = 0
+    for path in Path(mv.__file__).parent.rglob("*.py"):
+        if "support.jit" not in (text := path.read_text("utf-8")) and "mod2vqls.gf2" not in text:
+            continue
+        parts = path.relative_to(Path(mv.__file__).parents[1]).with_suffix("").parts
+        names = vars(import_module(".".join(parts).removesuffix(".__init__")))
+        for node in ast.parse(text).body:
+            if isinstance(node, ast.ClassDef) or inspect.isfunction(
+                names.get(getattr(node, "name", ""))
+            ):
+                for call in (each.func for each in ast.walk(node) if isinstance(each, ast.Call)):
+                    first, *rest = ast.unparse(call).split(".")
+                    value = reduce(
+                        lambda v, name: inspect.getattr_static(v, name, 0), rest, names.get(first)
+                    )
+                    assert not is_helper(value), (path, ast.unparse(call))
+                    checked += 1
+    assert is_helper(inlined(lambda: 0))
+    assert checked > 1000

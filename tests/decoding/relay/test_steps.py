@@ -13,12 +13,9 @@ from mod2vqls.decoding.relay.batch import Limits, empty_batch
 from mod2vqls.decoding.relay.legs import run_legs
 from mod2vqls.decoding.relay.lifting import lift
 from mod2vqls.decoding.relay.messages import Style
-from mod2vqls.decoding.relay.splice import scratch_for, splice
+from mod2vqls.decoding.relay.splice import scratch_for, splice_in
 from mod2vqls.gf2.bits import pack, unpack
 from mod2vqls.inputs.matrices import matrix_of
-from mod2vqls.support.jit import in_place
-
-spliced = in_place(splice.py_func)  # Only kernels can call the helper itself.
 
 
 def subsets(count):
@@ -94,7 +91,7 @@ def test_splicing_takes_the_best_of_each_part_within_the_class():
             (one ^ subsets(len(closed)) @ np.reshape(closed, (-1, 15)).astype("u1")) @ weights
         ).min()
         best, graph = pack(one[columns]), tanner.graph
-        change = spliced(graph, priors.weights[0], best, pack(other[columns]), scratch_for(graph))
+        change = splice_in(graph, priors.weights[0], best, pack(other[columns]), scratch_for(graph))
         assert unpack(best, 15) @ weights[columns] == pytest.approx(least)
         assert change == pytest.approx(least - one @ weights)
         gains += change < 0

@@ -27,6 +27,7 @@ def test_the_paper_s_sizes_converge(method, n):
 @pytest.mark.parametrize("method", ["rotations", "brickwork", "local", "adaptive", "auto"])
 def test_no_quantum_method_eliminates(monkeypatch, method):
     monkeypatch.delattr(echelon.Steps, "eliminate")
+    monkeypatch.setattr("mod2vqls.gf2.small.calls.jobs", None)
     assert mv.solve(A, b, method=method, seed=0).status == "solved"
     with pytest.raises(AttributeError):
         mv.solve(A, b, method="gauss")

@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from mod2vqls.gf2.bits import ONE
 from mod2vqls.gf2.draws import STRIDE, draw_below, mixed
 from mod2vqls.gf2.simd import popcount, trailing_zeros
-from mod2vqls.support.jit import in_place, inlined
+from mod2vqls.support.jit import called, in_place, inlined
 from mod2vqls.support.types import Bits, Indices, Words
 
 Scores = NDArray[np.float32]
@@ -214,7 +214,7 @@ def _copy(old: States, s: int, new: States, to: int) -> None:
         new.busy[to, label] = old.busy[s, label]
 
 
-@in_place
+@called
 def _settle(states: States, s: int, rules: Rules) -> np.uint64:
     """Pivot while that gains, and set the cost. Returns a hash.
 

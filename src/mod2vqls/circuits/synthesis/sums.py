@@ -10,7 +10,7 @@ import numpy as np
 
 from mod2vqls.gf2.bits import ONE
 from mod2vqls.gf2.simd import popcount, trailing_zeros
-from mod2vqls.support.jit import in_place, inlined
+from mod2vqls.support.jit import called, in_place, inlined
 from mod2vqls.support.types import Indices, Words
 
 _MOST_ROUNDS = 64
@@ -122,7 +122,7 @@ def _nearest(room: _Room, start: int, stop: int) -> np.uint64:
     return least
 
 
-@in_place
+@called
 def _descend(room: _Room, count: int, goal: int, first: int) -> None:
     """Add terms while each spares more than one unit vector. Keep the sum if it is the best."""
     spare = room.chosen.shape[1] - 1

@@ -12,7 +12,7 @@ import numpy as np
 from mod2vqls.gf2.hashing import Index, find, hashes, index_of, salts
 from mod2vqls.gf2.matrix import Sparse
 from mod2vqls.gf2.unions import root_of
-from mod2vqls.support.jit import compiled
+from mod2vqls.support.jit import in_place
 from mod2vqls.support.types import Bits, Indices, Words
 
 _LEAST_SHARE = 0.25
@@ -36,15 +36,18 @@ def find_halves(by_column: Sparse) -> Halves | None:
     index, filled = index_of(keys), np.flatnonzero(by_column.row_weights)
     by_size = filled[np.argsort(by_column.row_weights[filled], kind="stable")]
     leading = _grouped(checks[starts[by_size]], by_size, by_column.cols, by_column.rows)
-    roots = _sectors(starts, checks, by_size, *leading.arrays(), keys, index)
+    roots, holder = np.arange(by_column.cols), np.full(by_column.cols, -1)
+    terms = np.zeros(by_column.cols, np.uint64)
+    _sectors(starts, checks, by_size, *leading.arrays(), keys, index, roots, holder, terms)
     _, sector_of, sizes = np.unique(roots, return_inverse=True, return_counts=True)
     if len(sizes) < 2:
         return None
     ranks = np.argsort(np.argsort(-sizes, kind="stable"))[sector_of][checks]
     members = _grouped(ranks, np.arange(len(checks)), len(sizes), len(checks))
     owners, parts = by_column.row_of_each(), np.full((by_column.rows, 2), -1, np.int32)
-    sides = np.zeros(by_column.cols, np.uint8)
-    sides[checks] = _deal(*members.arrays(), owners, own[checks], keys, index, parts)[ranks]
+    sides, dealt = np.zeros(by_column.cols, np.uint8), np.ones(len(sizes), np.uint8)
+    _deal(*members.arrays(), owners, own[checks], keys, index, parts, dealt, np.zeros_like(keys))
+    sides[checks] = dealt[ranks]
     linked = by_column.row_weights[parts[:, 0] >= 0].sum()
     return Halves(sides, parts) if linked > _LEAST_SHARE * len(checks) else None
 
@@ -55,7 +58,7 @@ def _grouped(labels: Indices, items: Indices, groups: int, count: int) -> Sparse
     return Sparse(starts, items[np.argsort(labels, kind="stable")], count)
 
 
-@compiled
+@in_place
 def _sectors(
     starts: Indices,
     checks: Indices,
@@ -64,10 +67,13 @@ def _sectors(
     leading: Indices,
     keys: Words,
     index: Index,
-) -> Indices:
-    """A label for each check. `leading` lists the columns that begin at each, shortest first."""
-    parents, holder = np.arange(len(leading_starts) - 1), np.full(len(leading_starts) - 1, -1)
-    terms = np.zeros(len(parents), np.uint64)  # The hashes of the first terms that hold a check.
+    parents: Indices,
+    holder: Indices,
+    terms: Words,
+) -> None:
+    """Turn `parents` into a label for each check. `leading` lists the columns that begin at each,
+    shortest first. `terms` gets the hashes of the first terms of its `holder` that have the check.
+    """
     for j in by_size:
         own, apart = checks[starts[j] : starts[j + 1]], False
         for check in own:
@@ -91,10 +97,9 @@ def _sectors(
                     break
     for check in range(len(parents)):
         parents[check] = root_of(parents, check)
-    return parents
 
 
-@compiled
+@in_place
 def _deal(
     starts: Indices,
     ones: Indices,
@@ -103,12 +108,13 @@ def _deal(
     keys: Words,
     index: Index,
     parts: Indices,
-) -> Bits:
-    """A side for each sector: largest first, each moves if that makes more links. Fills `parts`.
+    sides: Bits,
+    lower: Words,
+) -> None:
+    """Fill `parts`, and the sectors' `sides`: largest first, each moves if that makes more links.
 
     `ones` lists each sector's ones of the matrix, with `owners` their columns, in order.
     """
-    sides, lower = np.ones(len(starts) - 1, np.uint8), np.zeros(len(keys), np.uint64)
     for turn in range(_PASSES * len(sides)):
         sector = turn % len(sides)
         for _ in range(2):  # Move it, and move it back unless that gained.
@@ -125,4 +131,3 @@ def _deal(
                 gain += parts[j, 0] >= 0
             if gain > 0:
                 break
-    return sides

@@ -7,7 +7,7 @@ from mod2vqls.decoding.model.kinds import Kinds
 from mod2vqls.decoding.relay.batch import Batch, Limits, empty_batch
 from mod2vqls.decoding.relay.legs import run_legs
 from mod2vqls.decoding.relay.messages import Style
-from mod2vqls.decoding.relay.splice import scratch_for, splice
+from mod2vqls.decoding.relay.splice import scratch_for, splice_in
 from mod2vqls.gf2.bits import unpack
 from mod2vqls.gf2.matrix import Sparse
 from mod2vqls.support.types import Bits, Floats, Indices, Words
@@ -44,7 +44,7 @@ class Courses:
         graph, self._best = self._tanner.graph, [found[0]]
         scratch, x = scratch_for(graph), np.zeros(self._kinds.cols, np.uint8)
         for other in found[1:]:
-            splice(graph, self._priors.weights[0], found[0], other, scratch)
+            splice_in(graph, self._priors.weights[0], found[0], other, scratch)
         x[self._columns[0]] = unpack(found[0], self._tanner.nodes)
         return x
 

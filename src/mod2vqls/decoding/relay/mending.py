@@ -99,8 +99,7 @@ def propose(
 def _mend(graph: Graph, seed: int, reach: int, patch: Patch, out: Words) -> bool:
     checks, offers, basis, _, taken, certainties, places, wrong = patch
     checks[0], offers[0], places[seed], size, rank, count = seed, _UNKNOWN, 0, 1, 0, 0
-    zero = np.uint64(0)
-    left = ONE, zero, zero, zero
+    left = _unit(0, False)
     while left[0] | left[1]:
         best = offers[0]
         for k in range(np.uint64(size)):
@@ -115,30 +114,50 @@ def _mend(graph: Graph, seed: int, reach: int, patch: Patch, out: Words) -> bool
         if size + last - first > reach:
             break
         certainties[node] += _TAKEN
-        taken[count], row = node, (zero, zero, *_unit(rank))
+        taken[count], row = node, _unit(rank, True)
         count += 1
         for check in graph.node_rows[first:last]:
             if places[check] < 0:
                 checks[size], offers[size], places[check] = check, _UNKNOWN | size << 32, size
-                left = _add_if(wrong[check] != 0, (*_unit(size), zero, zero), left)
+                left = _add_if(wrong[check] != 0, _unit(size, False), left)
                 size += 1
-            row = _add_if(True, (*_unit(places[check]), zero, zero), row)
-        for k in range(np.uint64(rank)):
-            hit = (row[0] & basis[k, 4] | row[1] & basis[k, 5]) != 0
-            row = _add_if(hit, (basis[k, 0], basis[k, 1], basis[k, 2], basis[k, 3]), row)
+            row = _add_if(True, _unit(places[check], False), row)
+        row = _reduced(row, basis, rank)
         if row[0] | row[1]:
-            low, high = _unit(trailing_zeros(row[0]) if row[0] else 64 + trailing_zeros(row[1]))
-            for k, word in enumerate((*row, low, high)):
-                basis[rank, k] = word
             patch.pivot_nodes[rank] = node
+            left = _pivot(row, basis, rank, left)
             rank += 1
-            left = _add_if((left[0] & low | left[1] & high) != 0, row, left)
+    return _close(patch, left, size, rank, count, out)
+
+
+@inlined
+def _reduced(row: _Row, basis: Words, rank: int) -> _Row:
+    for k in range(np.uint64(rank)):
+        hit = (row[0] & basis[k, 4] | row[1] & basis[k, 5]) != 0
+        row = _add_if(hit, (basis[k, 0], basis[k, 1], basis[k, 2], basis[k, 3]), row)
+    return row
+
+
+@inlined
+def _pivot(row: _Row, basis: Words, rank: int, left: _Row) -> _Row:
+    """Put the row in the basis, and reduce by it what is `left` to mend."""
+    lead = trailing_zeros(row[0]) if row[0] else 64 + trailing_zeros(row[1])
+    low, high, _, _ = _unit(lead, False)
+    words = row[0], row[1], row[2], row[3], low, high
+    for k in range(len(words)):
+        basis[rank, k] = words[k]
+    return _add_if((left[0] & low | left[1] & high) != 0, row, left)
+
+
+@inlined
+def _close(patch: Patch, left: _Row, size: int, rank: int, count: int, out: Words) -> bool:
+    """Clear the patch and, if it mends all its checks, toggle its nodes."""
     mended = not left[0] | left[1]
-    for node in taken[:count]:
-        certainties[node] -= _TAKEN
-    for check in checks[:size]:
-        places[check] = -1
-        wrong[check] &= not mended
+    for k in range(count):
+        patch.certainties[patch.taken[k]] -= _TAKEN
+    for k in range(size):
+        patch.places[patch.checks[k]] = -1
+        patch.wrong[patch.checks[k]] &= not mended
     for k in range(rank if mended else 0):
         if left[2 + (k >> 6)] >> np.uint64(k & 63) & ONE:
             toggle(out, patch.pivot_nodes[k])
@@ -155,9 +174,11 @@ def _offer(graph: Graph, check: int, certainties: NDArray[np.int32]) -> int:
 
 
 @inlined
-def _unit(place: int) -> tuple[np.uint64, np.uint64]:
-    bit = np.uint64(place & 63)
-    return np.uint64(place < 64) << bit, np.uint64(place >= 64) << bit
+def _unit(place: int, of_pivot: bool) -> _Row:
+    """The row of one check, or of one pivot."""
+    bit, zero = np.uint64(place & 63), np.uint64(0)
+    low, high = np.uint64(place < 64) << bit, np.uint64(place >= 64) << bit
+    return (zero, zero, low, high) if of_pivot else (low, high, zero, zero)
 
 
 @inlined

@@ -15,7 +15,7 @@ from mod2vqls.gf2.bits import ONE, bit_at, toggle
 from mod2vqls.gf2.records import records
 from mod2vqls.gf2.simd import trailing_zeros
 from mod2vqls.gf2.unions import root_of
-from mod2vqls.support.jit import called, inlined
+from mod2vqls.support.jit import called, in_place, inlined
 from mod2vqls.support.types import Bits, Floats, Indices, Words
 
 
@@ -56,6 +56,12 @@ def scratch_for(graph: Graph) -> Scratch:
     return Scratch(
         parts, nodes, listed, parents, numbers, *per_check, waiting, empty_pairing(graph)
     )
+
+
+@in_place
+def splice_in(graph: Graph, weights: Floats, best: Words, other: Words, scratch: Scratch) -> float:
+    """`splice`, for Python."""
+    return splice(graph, weights, best, other, scratch)
 
 
 @called

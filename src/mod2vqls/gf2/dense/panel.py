@@ -13,7 +13,7 @@ import numpy as np
 from mod2vqls.gf2 import simd
 from mod2vqls.gf2.bits import ONE, SQUARES, transpose_lines, word_count
 from mod2vqls.gf2.simd import load, load_word, splat, store, where, xor_from, zeros8
-from mod2vqls.support.jit import in_place, inlined
+from mod2vqls.support.jit import called, in_place, inlined
 from mod2vqls.support.types import Indices, Words
 
 _Span: TypeAlias = tuple[int, int]
@@ -171,7 +171,7 @@ def _entry(line: int, nibble: tuple[int, int, int]) -> int:
     return nibble[2] + 64 * (int(np.int64(simd.load_byte(line + nibble[0]))) >> nibble[1] & 15)
 
 
-@in_place
+@called
 def _settle(base: int, places: Indices, nibbles: int, spans: tuple[_Span, _Span]) -> None:
     """Add the lines of the waiting pivots to those in the spans that need them."""
     for t in range(_NIBBLES):

@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 from llvmlite import ir
 
+from mod2vqls.gf2.bits import address_of
 from mod2vqls.gf2.simd import (
     BYTES,
     LINE,
@@ -113,12 +114,16 @@ def multiply(
     width: int,
 ) -> None:
     """out += left @ right, on strips given as (address, bytes from one strip to the next)."""
+    tiles = (min(_BAND, rows) + 31) // 32
+    scratch = np.empty(8 * (16 + 256 * depth + (32 * depth + 1) * tiles), np.uint8)
+    spare = (address_of(scratch) + 63) & ~63
     for top in range(0, rows, _BAND):
         band_out, band_left = (out[0] + 8 * top, out[1]), (left[0] + 8 * top, left[1])
-        _multiply_band(band_out, band_left, right, min(_BAND, rows - top), depth, width)
+        _multiply_band(band_out, band_left, right, min(_BAND, rows - top), depth, width, spare)
+    scratch[0] = 0  # Keeps the buffer alive: above, only its address is in use.
 
 
-@compiled
+@inlined
 def _multiply_band(
     out: tuple[int, int],
     left: tuple[int, int],
@@ -126,14 +131,13 @@ def _multiply_band(
     rows: int,
     depth: int,
     width: int,
+    spare: int,
 ) -> None:
     tiles = (rows + 31) // 32
-    scratch = np.empty(16 + 256 * depth + 32 * depth * tiles, np.uint64)
-    spare: Any = (np.int64(scratch.ctypes.data) + 63) & ~63
     packed_right = spare + 64
     packed_left = packed_right + 2048 * depth
+    live = packed_left + 256 * depth * tiles
 
-    live = np.empty(tiles, np.bool_)
     for tile in range(tiles):
         seen = zeros8()
         for group in range(4):
@@ -142,7 +146,7 @@ def _multiply_band(
                 line = _load_rows(left[0] + k * left[1] + 8 * top, rows - top, spare)
                 seen = either(seen, line)
                 store(packed_left + 256 * (tile * depth + k) + 64 * group, _blocks(line))
-        live[tile] = any_bit(seen)
+        store(live + 8 * tile, np.uint64(any_bit(seen)))
 
     for first in range(0, width, 4):
         strips = min(4, width - first)
@@ -156,7 +160,7 @@ def _multiply_band(
         if not any_bit(seen):
             continue
         for tile in range(tiles):
-            if not live[tile]:
+            if not load_word(live + 8 * tile):
                 continue
             zero = zeros8()
             a = b = c = d = (zero, zero, zero, zero)
@@ -181,4 +185,3 @@ def _multiply_band(
                 _add_strip(target + 2 * out[1], height, spare, a[2], b[2], c[2], d[2])
             if strips > 3:
                 _add_strip(target + 3 * out[1], height, spare, a[3], b[3], c[3], d[3])
-    scratch[0] = 0  # Keeps the buffer alive: above, only its address is in use.

@@ -26,7 +26,7 @@ from mod2vqls.gf2.small.planes import (
     word_at,
     write,
 )
-from mod2vqls.support.jit import in_place, inlined
+from mod2vqls.support.jit import called, in_place, inlined
 from mod2vqls.support.types import Bits, Indices, Words
 
 FAULT = -1
@@ -45,7 +45,7 @@ def ranks(stack: Bits, out: Indices) -> None:
         out[k] = rank(stack[k])
 
 
-@in_place
+@called
 def _reduced(A: Bits, given: int, form: int, spare: int) -> int:
     """Read A, and put the row of each pivot in the row of `form` with that number. Gives the rank.
 
@@ -169,7 +169,7 @@ def solve(A: Bits, b: Bits, packed: Words, x: Bits, y: Bits) -> int:
     return found
 
 
-@in_place
+@called
 def _refute(A: Bits, b: Bits, y: Bits) -> bool:
     """By the first row that reads 0 = 1, once the pivot rows are swapped to the top in turn."""
     (rows, _), matrix, top = A.shape, room(), 0

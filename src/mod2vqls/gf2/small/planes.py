@@ -20,7 +20,7 @@ from mod2vqls.gf2.simd import (
     xor_from,
     zeros8,
 )
-from mod2vqls.support.jit import in_place, inlined
+from mod2vqls.support.jit import called, inlined
 from mod2vqls.support.types import Bits
 
 SIDE = 128
@@ -68,7 +68,7 @@ def are_equal(one: int, other: int, rows: int) -> bool:
     return not differences
 
 
-@in_place
+@called
 def read(octets: Bits, matrix: int) -> None:
     (rows, cols), start = octets.shape, address_of(octets)
     clear(matrix, rows)
@@ -79,7 +79,7 @@ def read(octets: Bits, matrix: int) -> None:
             store(matrix + plane * PLANE + 8 * i, word)
 
 
-@in_place
+@called
 def write(matrix: int, rows: int, out: Bits) -> None:
     """Its first rows. A whole word is written where the next row will cover the excess."""
     cols, start = out.shape[1], address_of(out)
@@ -92,7 +92,7 @@ def write(matrix: int, rows: int, out: Bits) -> None:
                     out[i, j] = entry(matrix, i, j)
 
 
-@in_place
+@called
 def multiply(left: int, right: int, out: int, rows: int, inner: int) -> None:
     for line in range(0, 8 * rows, 64):
         low = high = zeros8()
@@ -136,7 +136,7 @@ def sweep(matrix: int, rows: int, planes: int, whole: bool) -> int:
     return rank
 
 
-@in_place
+@called
 def reduce_rows(matrix: int, rows: int, planes: int) -> int:
     """To reduced echelon form, with the rows where they stand."""
     return sweep(matrix, rows, planes, True)

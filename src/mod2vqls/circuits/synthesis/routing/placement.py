@@ -8,7 +8,7 @@ import numpy as np
 from mod2vqls.circuits.synthesis.routing.chip import Chip
 from mod2vqls.circuits.synthesis.routing.spread import spread
 from mod2vqls.gf2.draws import draw_below
-from mod2vqls.support.jit import in_place
+from mod2vqls.support.jit import called, in_place
 from mod2vqls.support.types import Bits, Floats, Indices, Words
 
 _GATES_A_SPREAD = 0.6
@@ -107,7 +107,7 @@ def _anneal(layout: _Layout, chip: Chip, steps: int, counter: Words) -> None:
             place[one], place[other] = here, there
 
 
-@in_place
+@called
 def _spread_of(layout: _Layout, reach: Floats, group: int) -> float:
     start, count = layout.first[group], layout.first[group + 1] - layout.first[group]
     for k in range(count):
