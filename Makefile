@@ -3,7 +3,7 @@ INSTALL = -m pip install --quiet --disable-pip-version-check --no-compile
 # Python then compiles only the modules that are used, and keeps them for the tests' many processes.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: demo test lint bytecode test-oldest fuzz bench pictures
+.PHONY: demo test lint kernels bytecode signatures test-oldest test-windows test-arm fuzz bench pictures
 
 # Each target runs the package as installed from its wheel, in an environment of its own. uv is
 # minutes faster than pip, but does not read its settings, so pip takes over if uv fails.
@@ -20,18 +20,18 @@ WANTED = ".$(if $(filter demo,$*),,[$*])"
 	.venv-oldest/bin/python $(INSTALL) --requirement .venv-oldest/pins.txt
 	touch $@
 
-.venv-%/current: .venv-%/ready $(shell find src -name '*.py')
+.venv-%/current: .venv-%/ready $(shell find src -name '*.py' -o -name '*.txt')
 	.venv-$*/bin/python $(INSTALL) --force-reinstall --no-deps .
 	touch $@
 
-.PRECIOUS: .venv-%/ready
+.PRECIOUS: .venv-%/ready .venv-%/python
 
 demo: .venv-demo/current
 	.venv-demo/bin/mod2vqls solve examples/eight.txt --seed 1
 
 # Many tests wait on a clock, a socket or a child, so a third worker fills the gaps.
 test: .venv-test/current
-	$(MAKE) --no-print-directory --jobs 2 lint bytecode
+	$(MAKE) --no-print-directory --jobs 3 kernels lint bytecode
 	.venv-test/bin/pytest --quiet --numprocesses 3 --dist loadfile
 
 lint: .venv-test/current
@@ -40,13 +40,36 @@ lint: .venv-test/current
 	.venv-test/bin/mypy
 	.venv-test/bin/lint-imports
 
-# Otherwise each worker would compile the same modules at once. The run itself reports any error.
+# Otherwise each worker would compile the same kernels and modules. The run reports any error.
+kernels: .venv-test/current
+	.venv-test/bin/mod2vqls compile
+
 bytecode: .venv-test/current
 	-.venv-test/bin/pytest --collect-only -qqq > /dev/null
 
+# After a change to a kernel's arguments: record the tests' calls, for `mod2vqls compile`.
+# The cache starts empty, so that the calls among kernels are seen too.
+signatures: FRESH = $(CURDIR)/.venv-test/signatures
+signatures: .venv-test/current
+	rm -rf $(FRESH) && mkdir $(FRESH)
+	-NUMBA_CACHE_DIR=$(FRESH) RECORD_SIGNATURES=$(FRESH)/calls .venv-test/bin/pytest --quiet --numprocesses 2 --dist loadfile
+	.venv-test/bin/python tests/helpers/called_kernels.py $(FRESH)/calls src/mod2vqls/support/signatures.txt
+
 # The same tests, with each dependency at the lowest version that pyproject.toml allows.
 test-oldest: .venv-oldest/current
+	.venv-oldest/bin/mod2vqls compile
 	.venv-oldest/bin/pytest --quiet --numprocesses 2 --dist loadfile
+
+# A checked tour under emulation, on x86-64 Debian. uv picks the wheels as that platform would.
+PLATFORM_windows = x86_64-pc-windows-msvc
+PLATFORM_arm = aarch64-manylinux_2_36
+test-windows test-arm: test-%: .venv-%/python .venv-test/ready
+	.venv-test/bin/uv pip install --quiet --python .venv-test --python-platform $(PLATFORM_$*) \
+		--python-version 3.11 --target .venv-$*/site --reinstall-package mod2vqls .
+	.venv-$*/python tests/platforms/tour.py
+
+.venv-%/python: tests/platforms/%.sh
+	$< .venv-$*
 
 fuzz: .venv-test/current
 	MOD2VQLS_FUZZ_EXAMPLES=20000 .venv-test/bin/pytest --quiet tests/formats/test_fuzz.py

@@ -27,7 +27,6 @@ GUARD = str(Path(__file__).parent / "helpers" / "guard")
 sys.path.append(GUARD)
 os.environ["PYTHONPATH"] = os.pathsep.join(filter(None, [os.environ.get("PYTHONPATH"), GUARD]))
 import_module("loopback_guard").install()
-import_module("one_compiler").install()
 
 settings.register_profile(
     "seeded",
@@ -38,6 +37,12 @@ settings.register_profile(
     suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("seeded")
+
+
+@pytest.fixture(autouse=True)
+def only_listed_kernels():
+    yield
+    assert not import_module("called_kernels").unlisted(), "run `make signatures`"
 
 
 @pytest.fixture(scope="session")

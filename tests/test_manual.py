@@ -6,12 +6,15 @@ import re
 import runpy
 import shlex
 import shutil
+import subprocess
 import sys
 from pathlib import Path
+from unittest.mock import Mock
 
 import pytest
 
 import mod2vqls as mv
+from mod2vqls.support.importing.notices import compilation_listeners
 
 ROOT = Path(__file__).resolve().parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -24,8 +27,23 @@ DOCUMENTED = [
 every_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 
 
+@pytest.fixture(scope="module")
+def compiled_ahead():
+    command = [sys.executable, "-m", "mod2vqls", "compile"]
+    assert "kernels ready" in subprocess.check_output(command, text=True)
+
+
+@pytest.fixture
+def nothing_compiles(compiled_ahead):
+    """What an earlier test left in memory, `only_listed_kernels` has held to the same listing."""
+    compilation_listeners.append(listener := Mock())
+    yield
+    compilation_listeners.remove(listener)
+    listener.assert_not_called()
+
+
 @every_page
-def test_examples(page, cli, tmp_path, monkeypatch):
+def test_examples(page, cli, tmp_path, monkeypatch, nothing_compiles):
     shutil.copytree(ROOT / "examples", tmp_path / "examples")
     monkeypatch.chdir(tmp_path)
     names = {}
@@ -54,7 +72,7 @@ def test_links(page):
 
 
 @pytest.mark.parametrize("module", DOCUMENTED)
-def test_docstrings(module):
+def test_docstrings(module, nothing_compiles):
     failed, attempted = doctest.testmod(importlib.import_module(module))
     assert attempted
     assert not failed

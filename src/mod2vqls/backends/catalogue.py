@@ -22,14 +22,26 @@ class Entry(NamedTuple):
     """Whether opening it contacts a service."""
     argument: str = "NAME"
     """What the help calls the part after the colon."""
+    needs_stim: bool = False
 
 
 BACKENDS = {
     "builtin": Entry("the built-in simulator, without noise", "mod2vqls", ""),
     "aer": Entry("Qiskit Aer, without noise", "qiskit-aer", "aer"),
-    "fake": Entry("a local, noisy model of an IBM device", "qiskit-ibm-runtime", "ibm", "manila"),
+    "fake": Entry(
+        "a local, noisy model of an IBM device",
+        "qiskit-ibm-runtime",
+        "ibm",
+        "manila",
+        needs_stim=True,
+    ),
     "noisy": Entry(
-        "all to all, with errors TWO[,ONE[,READOUT]]", "mod2vqls", "", "0.005", argument="RATES"
+        "all to all, with errors TWO[,ONE[,READOUT]]",
+        "mod2vqls",
+        "",
+        "0.005",
+        argument="RATES",
+        needs_stim=True,
     ),
     "ibm": Entry(
         "an IBM device, with your saved account", "qiskit-ibm-runtime", "ibm", "ibm_torino", True

@@ -2,6 +2,7 @@
 
 import argparse
 import gc
+import io
 import os
 import sys
 import warnings
@@ -28,8 +29,10 @@ _COMMANDS = {
     "convert": "write a system in another format",
     "factor": "factor an integer with a quadratic sieve",
     "study": "reproduce or extend the paper's experiments",
+    "compile": "build every kernel now, so that no later call waits for the compiler",
     "backends": "list the simulators and devices that are installed",
 }
+_FAILING_ENCODERS = "strict", "surrogateescape"
 _STATE_FILES = {"journal": (".txt",), "relations": (".txt",), "checkpoint": ()}
 """Each with the known endings that suit it."""
 
@@ -49,6 +52,9 @@ def script() -> int:
 
 def main(argv: Sequence[str] | None = None) -> int:
     """Run one command and return its exit code."""
+    # A pipe on Windows has a legacy code page. A name that it lacks is spelled out, not fatal.
+    if isinstance(sys.stdout, io.TextIOWrapper) and sys.stdout.errors in _FAILING_ENCODERS:
+        sys.stdout.reconfigure(errors="backslashreplace")
     try:
         with (
             ending_as_interrupt(),

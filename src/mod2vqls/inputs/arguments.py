@@ -51,6 +51,8 @@ def check_writable(path: str | os.PathLike[str]) -> None:
     """Refuse an output path before the work whose result it is to hold."""
     if not os.fspath(path):
         raise InputError("the name of the file to write is empty")
+    if os.path.normcase(path) == os.devnull:  # Windows has it in no folder.
+        return
     folder = os.path.dirname(os.path.abspath(path))
     if os.path.isdir(path):
         raise InputError(f"cannot write {os.fspath(path)}: it is a folder")

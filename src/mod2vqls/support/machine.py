@@ -10,7 +10,6 @@ from pathlib import Path
 from mod2vqls.errors import InputError
 from mod2vqls.support.text import byte_size
 
-_ASSUMED_MEMORY = 16 * 2**30
 _ALWAYS_FITS = 2**20
 """Bytes. Asking the system would take longer than such work."""
 _CONTAINER_LIMITS = ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes")
@@ -19,7 +18,7 @@ _CONTAINER_LIMITS = ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.
 def memory_bytes() -> int:
     """The machine's or the container's memory, or what is left under the process's own limits."""
     if sys.platform == "win32":
-        return _ASSUMED_MEMORY
+        return _installed_bytes()
     import resource
 
     limits = [_installed_bytes()]
@@ -34,6 +33,12 @@ def memory_bytes() -> int:
 
 @cache
 def _installed_bytes() -> int:
+    if sys.platform == "win32":
+        import ctypes
+
+        status = (ctypes.c_uint64 * 8)(64)  # A MEMORYSTATUSEX: its own size, and then the total.
+        ctypes.windll.kernel32.GlobalMemoryStatusEx(status)
+        return int(status[1])
     limits = [os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES")]
     for path in _CONTAINER_LIMITS:
         with suppress(OSError, ValueError):

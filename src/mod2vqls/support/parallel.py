@@ -29,7 +29,8 @@ from multiprocessing import get_context, parent_process
 from pathlib import Path
 from typing import Any, Generic, TypeAlias, TypeVar
 
-from mod2vqls.errors import BackendError, InputError
+from mod2vqls.errors import BackendError, InputError, SolverWarning
+from mod2vqls.support.caller import warn
 from mod2vqls.support.interrupts import ENDINGS
 from mod2vqls.support.machine import allowed_threads
 
@@ -44,6 +45,8 @@ _KEPT_PER_WORKER = 4
 _TASKS_A_WORKER, _TASKS_A_DASK_WORKER = 12, 96
 """A scheduler's round trip is longer than a pool's."""
 _RECOUNT_SECONDS = 2.0
+_MOST_ON_WINDOWS = 61
+"""It waits on 63 handles at once, of which a pool needs two itself."""
 _kept: dict[str, Any] = {}
 
 
@@ -182,6 +185,9 @@ def local_processes(count: int, preload: Callable[[], object] | None = None) -> 
     does that here instead, and the workers start as copies of this process. Give it only for tasks
     that use no library's thread pool, since a copy has none of those threads.
     """
+    if sys.platform == "win32" and count > _MOST_ON_WINDOWS:
+        count = _MOST_ON_WINDOWS
+        warn(f"Windows allows {count} worker processes; for more, use Dask", SolverWarning)
     start = "spawn"
     if preload is not None and sys.platform == "linux" and threading.active_count() == 1:
         preload()

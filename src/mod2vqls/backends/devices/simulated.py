@@ -15,12 +15,11 @@ from mod2vqls.backends.devices.patience import Patience
 from mod2vqls.backends.devices.service import Service
 from mod2vqls.backends.noisy.channels import Errors
 from mod2vqls.backends.noisy.fallback import Fallback
-from mod2vqls.backends.noisy.frames import Frames
 from mod2vqls.backends.noisy.simulation import Simulation, Tick, after
-from mod2vqls.backends.noisy.skeleton import NotClifford, skeleton_of
 from mod2vqls.circuits.record import Circuit
 from mod2vqls.errors import BackendError
 from mod2vqls.gf2.bits import pack, word_count
+from mod2vqls.support.importing.extras import require_stim
 from mod2vqls.support.types import Bits, Floats
 
 _SECONDS_WORTH_PROGRESS = 1.0
@@ -41,6 +40,10 @@ class SimulatedService(Service):
 
     def simulation(self, circuit: QuantumCircuit) -> Simulation:
         if self._latest is None or self._latest[0] is not circuit:
+            require_stim(f"simulating {self.traits.name}")
+            from mod2vqls.backends.noisy.frames import Frames
+            from mod2vqls.backends.noisy.skeleton import NotClifford, skeleton_of
+
             try:
                 self._latest = circuit, Frames(skeleton_of(circuit, self._errors))
             except NotClifford:

@@ -3,11 +3,12 @@
 import argparse
 import json
 from importlib.metadata import PackageNotFoundError, version
+from importlib.util import find_spec
 from textwrap import fill
 
 from mod2vqls.backends.catalogue import BACKENDS, usage, vendor, vendors
 from mod2vqls.cli.output.terminal import Exit
-from mod2vqls.support.importing.extras import install_command
+from mod2vqls.support.importing.extras import GET_STIM, install_command
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -15,15 +16,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    listed = [
-        {
-            "name": usage(family),
-            "description": entry.description,
-            "installed": _is_installed(entry.package),
-            "install": install_command(entry.extra) if entry.extra else None,
-        }
-        for family, entry in BACKENDS.items()
-    ]
+    listed = [_row(family) for family in BACKENDS]
     devices = {family: _devices(family) for family in vendors()}
     if args.json:
         print(json.dumps({"backends": listed, "fakes": devices["fake"]}))
@@ -35,6 +28,19 @@ def run(args: argparse.Namespace) -> int:
         if names:
             print("\n" + fill(f"{family.capitalize()} devices: {', '.join(names)}", 80))
     return Exit.OK
+
+
+def _row(family: str) -> dict[str, object]:
+    entry = BACKENDS[family]
+    installed, install = _is_installed(entry.package), entry.extra and install_command(entry.extra)
+    if installed and entry.needs_stim and find_spec("stim") is None:
+        installed, install = False, GET_STIM
+    return {
+        "name": usage(family),
+        "description": entry.description,
+        "installed": installed,
+        "install": install or None,
+    }
 
 
 def _devices(family: str) -> list[str]:

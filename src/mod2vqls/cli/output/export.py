@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import re
 import sys
+import unicodedata
 from typing import TYPE_CHECKING
 
 from mod2vqls.errors import InputError
@@ -17,6 +19,7 @@ if TYPE_CHECKING:
     from mod2vqls.result import Result
 
 _SUFFIXES = (*CIRCUIT_SUFFIXES, ".stim", *PICTURE_SUFFIXES)
+_STROKES = dict(zip("─═│║┤├■░«»†", "-=||||*:<>'", strict=True))
 _STIM_GATES = {"h": "H", "x": "X", "z": "Z", "cx": "CX", "cz": "CZ", "swap": "SWAP"}
 _MOST_DRAWN = 25_000
 """Qubits times gates. Past it a picture takes minutes and cannot be read."""
@@ -35,8 +38,27 @@ def as_text(circuit: QuantumCircuit, *, qasm3: bool) -> str:
     if qasm3:
         return _qasm(circuit, qasm3=True)
     _check_drawable(circuit)
-    text = str(circuit.draw("text"))
-    return text.encode(sys.stdout.encoding or "ascii", "replace").decode(sys.stdout.encoding)
+    text = "\n".join(circuit.draw("text").lines())
+    try:
+        text.encode(sys.stdout.encoding or "ascii")
+    except UnicodeEncodeError:
+        return _in_ascii(text)
+    return text
+
+
+def _in_ascii(drawing: str) -> str:
+    """Its columns stay in line: the second letter of 'pi' takes the place of the next blank."""
+    while (shorter := re.sub("π([^ ─\n]*)[ ─]?", r"pi\1", drawing)) != drawing:
+        drawing = shorter
+    return "".join(map(_ascii_for, drawing))
+
+
+def _ascii_for(character: str) -> str:
+    if character.isascii() or character in _STROKES:
+        return _STROKES.get(character, character)
+    # Corners and crossings; and Greek letters, by their initials.
+    name = unicodedata.name(character, "?")
+    return "+" if name.startswith("BOX") else name.split()[-1][0].lower()
 
 
 def export(circuit: QuantumCircuit, path: str, *, qasm3: bool) -> None:

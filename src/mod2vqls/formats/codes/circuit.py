@@ -8,6 +8,7 @@ from mod2vqls.formats.sample import Sample
 from mod2vqls.formats.text.lines import last_line
 from mod2vqls.inputs.qec.circuits import analysed, gist
 from mod2vqls.inputs.qec.model import MAX_DEPTH
+from mod2vqls.support.importing.extras import require_stim
 
 _GATE = re.compile(
     rb"QUBIT_COORDS\(|TICK\s*$|DETECTOR.*rec\[|OBSERVABLE_INCLUDE[(\[]|"
@@ -30,6 +31,7 @@ def is_circuit(sample: Sample) -> bool:
 
 def model_text(data: bytes) -> tuple[bytes, str]:
     """The circuit's model as a .dem file, and a note on how it was made."""
+    require_stim("reading a Stim circuit")
     import stim
 
     if printed := _PRINTED.fullmatch(data):

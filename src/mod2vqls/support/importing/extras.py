@@ -16,3 +16,16 @@ def require(module: str, extra: str, purpose: str) -> Any:
         return import_module(module)
     except ImportError as error:
         raise InputError(f"{purpose} needs the {extra} extra: {install_command(extra)}") from error
+
+
+GET_STIM = "pip install stim"
+
+
+def require_stim(purpose: str) -> None:
+    """It is installed with us on every platform but one."""
+    try:
+        import_module("stim")
+    except ImportError as error:
+        raise InputError(
+            f"{purpose} needs Stim: {GET_STIM}, which on ARM Linux takes a C++ compiler"
+        ) from error
