@@ -48,12 +48,11 @@ bytecode: .venv-test/current
 	-.venv-test/bin/pytest --collect-only -qqq > /dev/null
 
 # After a change to a kernel's arguments: record the tests' calls, for `mod2vqls compile`.
-# The cache starts empty, so that the calls among kernels are seen too.
-signatures: FRESH = $(CURDIR)/.venv-test/signatures
+signatures: RECORD = $(CURDIR)/.venv-test/calls
 signatures: .venv-test/current
-	rm -rf $(FRESH) && mkdir $(FRESH)
-	-NUMBA_CACHE_DIR=$(FRESH) RECORD_SIGNATURES=$(FRESH)/calls .venv-test/bin/pytest --quiet --numprocesses 2 --dist loadfile
-	.venv-test/bin/python tests/helpers/called_kernels.py $(FRESH)/calls src/mod2vqls/support/signatures.txt
+	rm -f $(RECORD)
+	-RECORD_SIGNATURES=$(RECORD) .venv-test/bin/pytest --quiet --numprocesses 2 --dist loadfile
+	.venv-test/bin/python tests/helpers/called_kernels.py $(RECORD) src/mod2vqls/support/signatures.txt
 
 # The same tests, with each dependency at the lowest version that pyproject.toml allows.
 test-oldest: .venv-oldest/current

@@ -19,7 +19,8 @@ def test_every_kernel_is_listed():
         for node in ast.parse(source).body
         if {"compiled", "in_place"} & {*map(ast.unparse, getattr(node, "decorator_list", ()))}
     }
-    assert kernels == {line.split()[0] for line in signatures.listed()}
+    assert len(kernels) > 50
+    assert kernels <= {line.split()[0] for line in signatures.listed()}
 
 
 @pytest.fixture

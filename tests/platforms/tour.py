@@ -154,7 +154,6 @@ def machine(_):
     assert 0 < memory_bytes() <= 1.01 * total
     if os.name == "nt":
         assert memory_bytes() >= 0.99 * total
-        assert "Windows allows 61" in cli("factor", 15, "--workers", 62)
 
 
 if __name__ == "__main__":

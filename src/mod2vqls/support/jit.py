@@ -129,9 +129,14 @@ def called(function: _F) -> _F:
     return _helper(function, forceinline=False)
 
 
-def _helper(function: _F, forceinline: bool) -> _F:
+def allocating(function: _F) -> _F:
+    """As `called`, for one that makes arrays or lists."""
+    return _helper(function, forceinline=False, counted=True)
+
+
+def _helper(function: _F, forceinline: bool, counted: bool = False) -> _F:
     # Wrappers that unpack Python's arguments would take longer to compile than the helper.
-    options = _private.HELPER if _private else {}
+    options = _private.HELPER | ({} if counted else _private.UNCOUNTED) if _private else {}
     return cast("_F", _jit(function, no_cpython_wrapper=True, forceinline=forceinline, **options))
 
 

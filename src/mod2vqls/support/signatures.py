@@ -7,6 +7,7 @@ fail on a call that it lacks, and `make signatures` brings it up to date.
 import json
 from collections.abc import Sequence
 from importlib import import_module
+from inspect import isfunction
 from pathlib import Path
 from typing import TYPE_CHECKING, TypeAlias
 
@@ -31,6 +32,8 @@ def listed() -> list[str]:
 
 def line_of(kernel: "Dispatcher", signature: Sequence[types.Type]) -> str:
     spelled = json.dumps([*map(_spelled, signature)], separators=(",", ":"))
+    if [*map(_type, json.loads(spelled))] != [*signature]:
+        raise TypeError(f"{spelled} does not read back as {signature}")
     return f"{_name(kernel.py_func)} {spelled}"
 
 
@@ -43,6 +46,8 @@ def build(line: str) -> None:
     """Compile that kernel unless the cache has it, and make sure that then it does."""
     name, spelled = line.split(" ", 1)
     kernel, signature = named(name), tuple(map(_type, json.loads(spelled)))
+    if isfunction(kernel):  # The readers compile theirs only for a large file.
+        kernel = compiled(kernel)
     kernel.compile(signature)
     if signature not in kernel.stats.cache_hits:
         (again := compiled(kernel.py_func)).compile(signature)

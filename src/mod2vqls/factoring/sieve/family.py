@@ -21,7 +21,7 @@ from mod2vqls.factoring.sieve.survivors import (
     word_inverse,
 )
 from mod2vqls.factoring.sieve.tables import SPILL, Array, Tables
-from mod2vqls.support.jit import compiled
+from mod2vqls.support.jit import allocating, compiled
 
 
 @compiled
@@ -93,7 +93,7 @@ def sieve_family(tables: Tables, places: Array, gammas: Array, shift: int) -> tu
     return _without_first(found), _without_first(factors)
 
 
-@compiled
+@allocating
 def _without_first(values: list[int]) -> Array:
     array = np.empty(len(values) - 1, np.int64)
     for i in range(len(array)):

@@ -6,12 +6,12 @@ import numpy as np
 from numpy import uint8, uint64
 
 from mod2vqls.factoring.sieve.tables import SPILL, Array, Tables
-from mod2vqls.support.jit import compiled, inlined
+from mod2vqls.support.jit import called, inlined
 
 _TOP_BITS = uint64(0x8080808080808080)
 
 
-@compiled
+@called
 def fill(
     sieve: Array,
     tables: Tables,
@@ -33,7 +33,7 @@ def fill(
     _add_to_interval(sieve, tables.primes, logs, first, second, wide)
 
 
-@compiled
+@called
 def _add_to_block(
     block: Array, primes: Array, logs: Array, first: Array, second: Array, low: int
 ) -> None:
@@ -50,7 +50,7 @@ def _add_to_block(
         second[i] = _last_hit(block, length, p, weight, other)
 
 
-@compiled
+@called
 def _add_to_interval(
     sieve: Array, primes: Array, logs: Array, first: Array, second: Array, low: int
 ) -> None:
@@ -82,7 +82,7 @@ def _last_hit(block: Array, length: Any, p: Any, weight: Any, position: Any) -> 
     return beyond + (p & inside)
 
 
-@compiled
+@called
 def next_survivor(sieve: Array, words: Array, position: int, interval: int) -> int:
     """The first survivor from `position` on, or `interval`. Skips 64 bytes at a time."""
     while position < interval:

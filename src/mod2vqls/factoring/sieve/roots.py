@@ -6,10 +6,10 @@ import numpy as np
 from numpy import uint32, uint64
 
 from mod2vqls.factoring.sieve.tables import Array, Tables
-from mod2vqls.support.jit import compiled, inlined
+from mod2vqls.support.jit import allocating, called, inlined
 
 
-@compiled
+@allocating
 def first_roots(
     tables: Tables, places: Array, gammas: Array, shift: int
 ) -> tuple[Array, Array, Array]:
@@ -39,7 +39,7 @@ def first_roots(
     return first, second, moves
 
 
-@compiled
+@called
 def move_roots(roots: Array, primes: Array, moves: Array, forward: bool) -> None:
     for i in range(len(roots)):
         moved = uint32(roots[i] + (moves[i] if forward else uint32(primes[i] - moves[i])))

@@ -6,7 +6,7 @@ import numpy as np
 from numpy import uint32, uint64
 
 from mod2vqls.factoring.sieve.tables import Array, Tables
-from mod2vqls.support.jit import compiled, inlined
+from mod2vqls.support.jit import allocating, called, inlined
 
 
 @inlined
@@ -16,7 +16,7 @@ def divides(position: int, first: Any, second: Any, p: Any, inverse: Any, limit:
     return min(one, other) <= limit
 
 
-@compiled
+@called
 def flag_divisors(
     flags: Array,
     position: int,
@@ -30,7 +30,7 @@ def flag_divisors(
         flags[i] = divides(position, first[i], second[i], primes[i], inverses[i], limits[i])
 
 
-@compiled
+@called
 def list_flags(flags: Array, words: Array, places: Array) -> int:
     total = 0
     for word in range(len(words)):
@@ -41,7 +41,7 @@ def list_flags(flags: Array, words: Array, places: Array) -> int:
     return total
 
 
-@compiled
+@allocating
 def factor_survivor(
     tables: Tables,
     places: Array,

@@ -40,5 +40,5 @@ def ignore_constants(function: Dispatcher) -> None:
 
 UNCOUNTED = {"_nrt": False} if hasattr(CPUTargetOptions, "_nrt") else {}
 """The options of a function that counts no references,"""
-HELPER = UNCOUNTED | {"pipeline_class": _HelperCompiler}
+HELPER = {"pipeline_class": _HelperCompiler}
 """and of one that only kernels call."""

@@ -24,9 +24,10 @@ _ENTRY = np.dtype(
         ("parent", np.int32),  # The state that it comes from, `gates` levels earlier.
         ("arc", np.int32),
         ("gates", np.int64),
-    ]
+    ],
+    align=True,
 )
-_SEEN = np.dtype([("key", np.uint64), ("level", np.int64)])
+_SEEN = np.dtype([("key", np.uint64), ("level", np.int64)], align=True)
 
 
 class Beam(NamedTuple):

@@ -16,7 +16,7 @@ from mod2vqls.support.types import Bits, Floats, Indices, Words
 
 Records: TypeAlias = NDArray[np.void]
 
-_MEMO = np.dtype([("key", np.uint64), ("potential", np.float64)])
+_MEMO = np.dtype([("key", np.uint64), ("potential", np.float64)], align=True)
 _LOOK_UP = 8
 """The work of finding a potential in the memo, in steps of `spread`."""
 
