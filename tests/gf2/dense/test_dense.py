@@ -1,6 +1,8 @@
+import gc
 import os
 import subprocess
 import sys
+from weakref import ref
 
 import numpy as np
 import pytest
@@ -14,6 +16,7 @@ import mod2vqls as mv
 from mod2vqls.gf2.bits import pack, unpack
 from mod2vqls.gf2.dense import elimination
 from mod2vqls.gf2.product import multiply as product
+from mod2vqls.methods.classical import gauss
 
 EDGES = [0, 1, 2, *(edge + d for edge in (8, 32, 64, 256, 512, 1024) for d in (-1, 0, 1))]
 sizes = st.sampled_from(EDGES)
@@ -202,3 +205,17 @@ def test_a_wrong_answer_is_caught(monkeypatch, size):
         mv.decompose(A).solve(A)
     with pytest.raises(RuntimeError, match="form failed its check"):
         mv.rref(np.hstack([A, A]))
+
+
+def test_a_classical_solve_frees_its_matrix_without_the_collector(monkeypatch):
+    held, eliminate = [], gauss.eliminate
+    monkeypatch.setattr(
+        gauss, "eliminate", lambda A, **how: held.append(ref(A)) or eliminate(A, **how)
+    )
+    mv.solve(np.eye(200, dtype=bool), np.ones(200), method="gauss")  # Compiling holds on to it.
+    gc.disable()
+    try:
+        mv.solve(np.eye(200, dtype=bool), np.ones(200), method="gauss")
+        assert held[-1]() is None
+    finally:
+        gc.enable()
