@@ -112,6 +112,12 @@ class Matrix(ABC):
     def _sum_of_rows(self, chosen: Bits) -> Any: ...
 
 
+def _columns_of_ones(bits: Bits) -> Indices:
+    """NumPy finds them several times as fast in a flat array of truth values."""
+    places = bits.view(np.bool_).ravel().nonzero()[0]
+    return (places % max(1, bits.shape[1])).astype(np.int32)
+
+
 class Dense(Matrix):
     """Packed rows."""
 
@@ -158,7 +164,7 @@ class Dense(Matrix):
     def _sparse(self) -> Sparse:
         band = max(1, _WORTH_THREADS // max(1, self.cols))
         bands = [
-            np.nonzero(unpack(self.words[top : top + band], self.cols))[1].astype(np.int32)
+            _columns_of_ones(unpack(self.words[top : top + band], self.cols))
             for top in range(0, max(1, self.rows), band)
         ]
         return Sparse(np.append(0, np.cumsum(self.row_weights)), np.concatenate(bands), self.cols)

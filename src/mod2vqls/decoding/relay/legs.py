@@ -12,13 +12,14 @@ from typing import NamedTuple
 import numpy as np
 
 from mod2vqls.decoding.model.graph import Graph, Priors
-from mod2vqls.decoding.relay.batch import Batch, Limits, count_leg, has_ended
+from mod2vqls.decoding.relay.batch import Batch, Limits, Tally, count_leg, has_ended
 from mod2vqls.decoding.relay.mending import Patch, empty_patch, propose
 from mod2vqls.decoding.relay.messages import Field, Style, decide, empty_field, iterate
 from mod2vqls.decoding.relay.splice import Scratch, scratch_for
 from mod2vqls.gf2 import lanes
 from mod2vqls.gf2.bits import ONE, word_count
 from mod2vqls.gf2.draws import STRIDE, mixed
+from mod2vqls.gf2.lanes import Shorts
 from mod2vqls.gf2.records import records
 from mod2vqls.gf2.simd import trailing_zeros
 from mod2vqls.support.jit import in_place, inlined
@@ -105,7 +106,14 @@ def _advance(
     for _ in range(steps):
         busy = False
         for lane in range(len(width)):
-            busy |= chains[lane].busy or _refill(lane, priors, batch, shots, limits, state)
+            if not chains[lane].busy:
+                shot = _next_shot(batch.tallies, shots, limits, chains, state.counts[0])
+                if shot >= 0:
+                    _load_shot(lane, shot, priors.levels, batch.syndromes, field)
+                    chains[lane].shot = shot
+                    _next_chain(chains[lane], batch.tallies[shot], limits)
+                    _begin_leg(lane, chains[lane], batch.offsets, field)
+            busy |= chains[lane].busy
         if not busy:
             return False
         iterate(zero, graph, priors.levels[0], field, style)
@@ -124,7 +132,8 @@ def _advance(
                 propose(graph, levels, field, lane, count, limits.reach, state.patch, out)
                 for j in range(len(field.beliefs) if len(batch.beliefs) else 0):
                     batch.beliefs[shot, j] = field.beliefs[j, lane]
-                _begin_leg(lane, chain.leg + 1, batch, state)
+                chain.leg += 1
+                _begin_leg(lane, chain, batch.offsets, field)
             while chain.busy and tally.legs == chain.uncounted < chain.leg:
                 weights, unit = priors.weights[own], priors.quartiles[own]
                 proposal = state.proposals[lane, chain.uncounted % _CHAIN]
@@ -134,54 +143,56 @@ def _advance(
                     for other in range(len(width)):
                         chains[other].busy &= chains[other].shot != shot
                 elif chain.uncounted == chain.end:
-                    _next_chain(lane, batch, limits, state)
+                    _next_chain(chain, tally, limits)
+                    _begin_leg(lane, chain, batch.offsets, field)
     return True
 
 
 @inlined
-def _refill(
-    lane: int, priors: Priors, batch: Batch, shots: Indices, limits: Limits, state: _State
-) -> bool:
-    """Take the next shot that has a syndrome, or else help the one with fewest legs ahead."""
-    counts, syndromes, shot, fewest = state.counts[0], state.field.syndromes, -1, limits.legs
+def _next_shot(
+    tallies: Sequence[Tally],
+    shots: Indices,
+    limits: Limits,
+    chains: Sequence[Chain],
+    counts: Counts,
+) -> int:
+    """The next that has a syndrome, or else the one in hand with fewest legs ahead; or -1."""
+    shot, fewest = -1, limits.legs
     while counts.taken < len(shots) and shot < 0:
-        shot = shots[counts.taken] if batch.tallies[shots[counts.taken]].violated else -1
+        shot = shots[counts.taken] if tallies[shots[counts.taken]].violated else -1
         counts.taken += 1
-    for other in range(len(state.chains) if shot < 0 else 0):
-        if state.chains[other].busy:
-            tally = batch.tallies[state.chains[other].shot]
+    for other in range(len(chains) if shot < 0 else 0):
+        if chains[other].busy:
+            tally = tallies[chains[other].shot]
             if tally.handed < limits.legs and tally.handed - tally.legs < fewest:
-                shot, fewest = state.chains[other].shot, tally.handed - tally.legs
-    if shot < 0:
-        return False
-    for i in range(len(syndromes)):
-        syndromes[i] &= ~(1 << lane)
-    for word in range(batch.syndromes.shape[1]):
-        fired = batch.syndromes[shot, word]
+                shot, fewest = chains[other].shot, tally.handed - tally.legs
+    return shot
+
+
+@inlined
+def _load_shot(lane: int, shot: int, levels: Shorts, syndromes: Words, field: Field) -> None:
+    for i in range(len(field.syndromes)):
+        field.syndromes[i] &= ~(1 << lane)
+    for word in range(syndromes.shape[1]):
+        fired = syndromes[shot, word]
         while fired:
-            syndromes[64 * word + trailing_zeros(fired)] |= 1 << lane
+            field.syndromes[64 * word + trailing_zeros(fired)] |= 1 << lane
             fired &= fired - ONE
-    for j in range(len(state.field.levels)):
-        state.field.levels[j, lane] = priors.levels[shot, j]
-    state.chains[lane].shot = shot
-    _next_chain(lane, batch, limits, state)
-    return True
+    for j in range(len(field.levels)):
+        field.levels[j, lane] = levels[shot, j]
 
 
 @inlined
-def _next_chain(lane: int, batch: Batch, limits: Limits, state: _State) -> None:
+def _next_chain(chain: Chain, tally: Tally, limits: Limits) -> None:
     """Go on with the shot's first chain that no lane has, if there is one."""
-    chain = state.chains[lane]
-    tally = batch.tallies[chain.shot]
-    chain.busy, chain.uncounted = tally.handed < limits.legs, tally.handed
-    tally.handed = chain.end = min(chain.uncounted + _CHAIN, limits.legs)
-    state.field.old_chain[0, lane] = 0
-    _begin_leg(lane, chain.uncounted, batch, state)
+    chain.busy, chain.leg, chain.uncounted = tally.handed < limits.legs, tally.handed, tally.handed
+    tally.handed = chain.end = min(chain.leg + _CHAIN, limits.legs)
 
 
 @inlined
-def _begin_leg(lane: int, leg: int, batch: Batch, state: _State) -> None:
-    chain = state.chains[lane]
-    key = mixed(STRIDE * np.uint64(leg + batch.offsets[chain.shot])) | ONE
-    state.field.keys[0, lane], state.field.old_leg[0, lane] = key * np.uint64(leg > 0), 0
-    chain.leg, chain.steps = leg, 0
+def _begin_leg(lane: int, chain: Chain, offsets: Indices, field: Field) -> None:
+    key = mixed(STRIDE * np.uint64(chain.leg + offsets[chain.shot])) | ONE
+    field.keys[0, lane], field.old_leg[0, lane] = key * np.uint64(chain.leg > 0), 0
+    if chain.leg == chain.uncounted:  # Only at a chain's start has it no leg to count.
+        field.old_chain[0, lane] = 0
+    chain.steps = 0

@@ -15,7 +15,7 @@ from mod2vqls.decoding.relay.messages import Field
 from mod2vqls.gf2.bits import ONE, toggle
 from mod2vqls.gf2.lanes import Shorts
 from mod2vqls.gf2.simd import trailing_zeros
-from mod2vqls.support.jit import inlined
+from mod2vqls.support.jit import called, inlined
 from mod2vqls.support.types import Bits, Indices, Words
 
 _Row: TypeAlias = tuple[np.uint64, np.uint64, np.uint64, np.uint64]
@@ -95,7 +95,7 @@ def propose(
                 return
 
 
-@inlined
+@called
 def _mend(graph: Graph, seed: int, reach: int, patch: Patch, out: Words) -> bool:
     checks, offers, basis, _, taken, certainties, places, wrong = patch
     checks[0], offers[0], places[seed], size, rank, count = seed, _UNKNOWN, 0, 1, 0, 0

@@ -2,7 +2,7 @@
 
 from numba import types
 from numba.core.codegen import JITCodeLibrary
-from numba.core.compiler import Compiler
+from numba.core.compiler import Compiler, Flags
 from numba.core.cpu import CPUTargetOptions
 from numba.core.dispatcher import Dispatcher
 
@@ -24,10 +24,22 @@ class _Unbuilt(JITCodeLibrary):  # type: ignore[misc]
                 function.linkage = "available_externally"
 
 
+_DEFAULTS = Flags().values()
+
+
+class _QuickFlags(Flags):  # type: ignore[misc]
+    """Numba compares them at each overload of each operator, and would gather them anew."""
+
+    def values(self) -> dict[str, object]:
+        return {**_DEFAULTS, **self._values}
+
+
 class _HelperCompiler(Compiler):  # type: ignore[misc]
     def __init__(self, *arguments: object) -> None:
         super().__init__(*arguments)
         self.state.library = _Unbuilt(self.state.targetctx.codegen(), "helper")
+        if hasattr(self.state.flags, "_values"):
+            self.state.flags = _QuickFlags(self.state.flags)
 
 
 def ignore_constants(function: Dispatcher) -> None:
