@@ -38,7 +38,12 @@ def test_a_private_attribute_stays_in_its_package():
     for path, node in nodes(ast.Name) + nodes(ast.Attribute):
         if isinstance(node.ctx, ast.Store):
             homes[getattr(node, "id", None) or node.attr].add(path.parts[0])
-    used = {(path.parts[0], node.attr) for path, node in nodes(ast.Attribute)}
+    numbas = "cache.py", "compiler.py"  # The private names that these two use are not ours.
+    used = {
+        (path.parts[0], node.attr)
+        for path, node in nodes(ast.Attribute)
+        if path.parts not in (("support", "importing", name) for name in numbas)
+    }
     ours = {(package, name) for package, name in used if is_private(name) and name in homes}
     assert [(package, name) for package, name in ours if package not in homes[name]] == []
 

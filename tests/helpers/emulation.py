@@ -8,7 +8,7 @@ from llvmlite import ir
 from numba import njit
 
 from mod2vqls.gf2.product import gfni, multiply
-from mod2vqls.gf2.simd import BYTES, load, shuffled, splat, store
+from mod2vqls.gf2.simd import BYTES, declared, load, shuffled, splat, store
 
 
 def _stand_in(module, kind, name):
@@ -39,7 +39,8 @@ def _emulated_gfni():
     """A second copy of the module. It names no file, so the real one's cache is left alone."""
     module = ModuleType("emulated_gfni")
     exec(compile(Path(gfni.__file__).read_bytes(), "<emulated>", "exec"), vars(module))
-    module.get_or_insert_function = _stand_in
+    assert module.declared is declared, "LLVM would abort on the real instruction"
+    module.declared = _stand_in
     return module
 
 
