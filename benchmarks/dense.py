@@ -17,7 +17,7 @@ from mod2vqls.gf2.product import gfni, multiply
 from mod2vqls.study.instances import dense, image
 from mod2vqls.support.jit import compiled
 
-SIZES = 1000, 1500, 2000, 3000, 4000, 10_000, 20_000, 40_000
+SIZES = 1000, 1025, 1500, 2000, 3000, 4000, 10_000, 20_000, 40_000  # 1,025 opens a third panel.
 _affine = gfni._affine
 
 

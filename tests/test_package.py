@@ -37,3 +37,7 @@ def test_a_package_that_cannot_hold_the_cache(tmp_path, home_is_writable):
     environment.pop("NUMBA_CACHE_DIR", None)
     subprocess.run([sys.executable, "-c", SOLVE], env=environment, check=True)
     assert any(tmp_path.rglob("*.nbc")) == home_is_writable
+
+
+def test_a_name_is_looked_for_only_once():
+    assert mv.rank is vars(mv)["rank"]

@@ -6,6 +6,7 @@ import warnings
 import numpy as np
 import pytest
 import reference
+import scipy.sparse as sp
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -144,6 +145,16 @@ def test_a_stack_gives_each_members_answer(lead, n, monkeypatch):
     v, M = rng.integers(2, size=n), rng.integers(2, size=(n, n))
     for left, right in (A, B), (A[None], B[:, None]), (M, B), (A, M), (v, B), (A, v):
         assert np.array_equal(mv.matmul(left, right), product(left, right))
+
+
+@pytest.mark.parametrize("kind", [sp.csr_matrix, sp.csr_array, sp.dia_matrix, sp.coo_array])
+def test_sparse_matrices_in_a_list_are_a_stack(kind):
+    A = np.array([[[1, 1], [0, 3]], [[1, 1], [1, 1]]])
+    listed = [*map(kind, A)]
+    assert mv.rank(listed).tolist() == [2, 1]
+    assert np.array_equal(mv.matmul(listed, A), product(A, A))
+    with pytest.raises(mv.InputError, match="two dimensions"):
+        mv.solve(listed, "10")
 
 
 @pytest.mark.parametrize("n", [3, 130])

@@ -35,7 +35,7 @@ def aligned_zeros(*shape: int, spare: int = 0) -> Words:
     """Zero words that start on a cache line."""
     size = math.prod(shape)
     buffer = np.zeros(size + spare + 7, np.uint64)
-    skip = -buffer.ctypes.data // 8 % 8
+    skip = -place_of(buffer[None])[0] // 8 % 8
     return buffer[skip : skip + size].reshape(shape)
 
 
@@ -156,6 +156,12 @@ def pack_parities(octets: Bits, out: Words) -> None:
 @inlined
 def address_of(octets: Bits) -> int:
     return int(np.int64(octets.ctypes.data))
+
+
+@in_place
+def place_of(strips: Words) -> tuple[int, int]:
+    """Their address and stride, which kernels take. NumPy's `ctypes` is six times as slow."""
+    return int(np.int64(strips.ctypes.data)), strips.strides[0]
 
 
 @inlined

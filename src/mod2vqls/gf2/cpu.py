@@ -16,7 +16,7 @@ def _setting() -> str:
 
 
 def runs_gfni() -> bool:
-    return _setting() != "portable" and cpu_features() >= _GFNI_FEATURES
+    return cpu_features() >= _GFNI_FEATURES and _setting() != "portable"
 
 
 def plans_for_gfni() -> bool:

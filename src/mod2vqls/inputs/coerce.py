@@ -1,5 +1,6 @@
 """Turn what callers hold into 0/1 matrices and vectors, without changing their objects."""
 
+import math
 import re
 import reprlib
 import sys
@@ -122,6 +123,9 @@ def _array(value: Any, name: str) -> NDArray[Any]:
     """`value` as an array whose entries have lost no digit."""
     if type(value) is np.ndarray and value.dtype.kind != "O":
         return value
+    if _is_sparse(value) and value.ndim == 2:  # As a member of a stack.
+        check_memory(math.prod(value.shape), f"a dense copy of {name}", "give it alone")
+        return np.asarray(_sparse_matrix(value, name).toarray())
     if is_pauli(value):
         rows = pauli_rows([value], name)
         return rows[0] if is_one_pauli(value) else rows

@@ -2,8 +2,8 @@
 
 from typing import TypeAlias
 
-from mod2vqls.inputs.arguments import check_choice
-from mod2vqls.methods.catalogue import NAMES, classical_names, method_named
+from mod2vqls.errors import InputError
+from mod2vqls.methods.catalogue import NAMES, SEARCHES, classical_names, method_named
 from mod2vqls.methods.method import ClassicalMethod, Method, Stage
 from mod2vqls.methods.quantum.auto import Auto, quantum_stages, simulator_seconds
 from mod2vqls.running.run import Run
@@ -17,8 +17,11 @@ _NOT_WORTH_CHOOSING = 0.005
 
 
 def check_method(method: object) -> None:
-    if not isinstance(method, Auto | Method):
-        check_choice("method", method, NAMES)
+    if isinstance(method, Auto | Method) or (isinstance(method, str) and method in NAMES):
+        return
+    homes = [name for name, own in SEARCHES.items() if isinstance(method, str) and method in own]
+    hint = f", which is a method of {homes[0]}" if homes else ""
+    raise InputError(f"method must be one of {', '.join(NAMES)}, not {method!r}{hint}")
 
 
 def is_classical(method: object) -> bool:

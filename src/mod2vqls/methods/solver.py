@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
-
 from mod2vqls.errors import BackendError, SolverWarning
 from mod2vqls.methods.choice import stages
 from mod2vqls.methods.method import Plan, Stage
@@ -74,8 +72,7 @@ class Solver:
         if (note := verdict(run)) is not None:
             run.notes.append(note)
         problem = self._problem if run.history else self._problem.thinned()
-        notes = problem.noting(run.notes)
-        return replace(run.result(), nullity=run.findings.nullity, notes=notes, _problem=problem)
+        return run.result(problem)
 
     def _run_stages(self) -> None:
         run = self.run

@@ -17,12 +17,13 @@ from mod2vqls.circuits.record import Buildable, Circuit
 from mod2vqls.circuits.trial import Trial
 from mod2vqls.errors import SolverWarning
 from mod2vqls.gf2.bits import unpack
+from mod2vqls.problem import Problem
 from mod2vqls.result import Execution, Result, Status, at_angles
 from mod2vqls.running.findings import Findings, Goal
 from mod2vqls.running.samples import angles_of, measures_x, shots_of
 from mod2vqls.support.caller import warn
 from mod2vqls.support.parallel import AnyExecutor
-from mod2vqls.support.progress import Progress, Reporter
+from mod2vqls.support.progress import Progress, Reporter, unreported
 from mod2vqls.support.text import counted
 from mod2vqls.support.types import Bits, Floats
 
@@ -80,7 +81,7 @@ class Run:
         self.journal: Journal | None = None
         """The back end again, if it is a journal."""
         self.max_executions, self.max_shots = max_executions, max_shots
-        self.progress: Reporter = progress or (lambda _: None)
+        self.progress: Reporter = progress or unreported
         self.reseed(seed)
         self.began = time.perf_counter()
         self.history: list[Execution] = []
@@ -93,7 +94,7 @@ class Run:
         self._callback = callback
         self._warned_of_time = self._warned_of_faults = False
         self.begin("", 0)
-        self._simulator = backend if isinstance(backend, Simulating) else None
+        self._unwatched: Backend | None = backend
 
     def reseed(self, seed: int) -> None:
         self.seed = seed
@@ -136,8 +137,10 @@ class Run:
         affordable = circuits[: self.affordable(shots)]
         if self._opening and self.replaying and not self._has_paid(circuits[0], shots):
             raise Stop("the journal goes on with the next method")
-        if self._simulator is not None:  # Only now: the cycle keeps the matrix past the run's end.
-            self._simulator.watch(self)
+        # Only now: the cycle keeps the matrix past the run's end.
+        if self._unwatched is not None and isinstance(self._unwatched, Simulating):
+            self._unwatched.watch(self)
+        self._unwatched = None
         if affordable:
             readouts = self.backend.run(affordable, shots, int(self._job_seeds.random_raw()) >> 2)
             self._latest = affordable[-1]
@@ -216,7 +219,7 @@ class Run:
             raise BudgetSpent(f"its budget of {counted(self.max_shots, 'shot')} is spent")
         return min(self.executions_left, (self.max_shots - self.shots) // shots)
 
-    def result(self) -> Result:
+    def result(self, problem: Problem) -> Result:
         findings = self.findings
         status = Status.SOLVED if findings.count else Status.NOT_FOUND
         return Result(
@@ -233,10 +236,12 @@ class Run:
             seed=self.seed,
             seconds=time.perf_counter() - self.began,
             interrupted=self.interrupted,
-            notes=tuple(self.notes),
+            notes=problem.noting(self.notes),
             history=tuple(self.history),
             parameters=self.parameters,
             likeliest=self._likeliest(),
+            nullity=findings.nullity,
+            _problem=problem,
             _samples=None if self._sampled is None else shots_of(*self._sampled, self.goal),
             _final=self.final,
             _sent=self.sent(),

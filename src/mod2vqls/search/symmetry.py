@@ -10,8 +10,9 @@ import numpy as np
 
 from mod2vqls.gf2.draws import STRIDE, mixed
 from mod2vqls.gf2.matrix import Sparse
+from mod2vqls.gf2.unions import root_of
 from mod2vqls.search.engine import costs
-from mod2vqls.support.jit import compiled
+from mod2vqls.support.jit import compiled, in_place
 from mod2vqls.support.types import Indices, Words
 
 _DEEPEST = 24
@@ -30,7 +31,9 @@ def generators(matrix: Sparse, keeps: Callable[[Indices], bool], effort: float) 
 
 def orbits(permutations: Sequence[Indices], cols: int) -> Indices:
     """For each column, the first of its orbit."""
-    return _orbits(np.array(permutations, np.int64).reshape(len(permutations), cols))
+    firsts = np.arange(cols)
+    _join_orbits(np.array(permutations, np.int64).reshape(len(permutations), cols), firsts)
+    return firsts
 
 
 def random_element(permutations: Sequence[Indices], rng: np.random.Generator) -> Indices:
@@ -150,20 +153,11 @@ def _refine(starts: Indices, columns: Indices, colours: Words) -> int:
     return rounds
 
 
-@compiled
-def _orbits(permutations: Indices) -> Indices:
-    cols = permutations.shape[1]
-    labels, waiting = np.empty(cols, np.int64), np.empty(cols, np.int64)
-    for j in range(cols):
-        labels[j] = -1
-    for first in range(cols):
-        if labels[first] < 0:
-            labels[first], waiting[0], count = first, first, 1
-            while count:
-                count -= 1
-                j = waiting[count]
-                for k in range(len(permutations)):
-                    if labels[permutations[k, j]] < 0:
-                        labels[permutations[k, j]], waiting[count] = first, permutations[k, j]
-                        count += 1
-    return labels
+@in_place
+def _join_orbits(permutations: Indices, firsts: Indices) -> None:
+    for k in range(len(permutations)):
+        for j in range(len(firsts)):
+            one, other = root_of(firsts, j), root_of(firsts, permutations[k, j])
+            firsts[max(one, other)] = min(one, other)
+    for j in range(len(firsts)):
+        firsts[j] = firsts[firsts[j]]

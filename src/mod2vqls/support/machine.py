@@ -12,6 +12,7 @@ from mod2vqls.support.text import byte_size
 
 _ALWAYS_FITS = 2**20
 """Bytes. Asking the system would take longer than such work."""
+_CORES = os.cpu_count() or 1
 _CONTAINER_LIMITS = ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes")
 
 
@@ -61,14 +62,14 @@ def check_memory(size: float, what: str, advice: str) -> None:
 
 def allowed_threads() -> int:
     """The cores this process may run on, capped by NUMBA_NUM_THREADS and OMP_NUM_THREADS."""
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else _CORES
     caps = (os.environ.get(name, "") for name in ("NUMBA_NUM_THREADS", "OMP_NUM_THREADS"))
-    return max(1, min([cores or 1, *(int(cap) for cap in caps if cap.isdecimal())]))
+    return max(1, min([cores, *(int(cap) for cap in caps if cap.isdecimal())]))
 
 
 def usable_threads(asked: int | None) -> int:
     """The caller's own number, within reason: each thread takes memory of its own."""
-    return allowed_threads() if asked is None else min(asked, 4 * (os.cpu_count() or 1))
+    return allowed_threads() if asked is None else min(asked, 4 * _CORES)
 
 
 @contextmanager

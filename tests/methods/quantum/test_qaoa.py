@@ -170,6 +170,7 @@ def test_noise_is_weighed_before_anything_is_sent():
         (lambda: nearest(A, b, simplify=False), "simplify does not apply"),
         (lambda: nearest(A, b, prove=True), "cannot prove"),
         (lambda: mv.circuits.qaoa(A, b, 1, [np.inf] * 7), "must be finite"),
+        (lambda: mv.solve(A, b, method="qaoa"), "which is a method of nearest"),
         (lambda: mv.QAOA(0), "layers must be"),
         (lambda: mv.QAOA(optimizer="sweep"), "optimizer must be"),
         (lambda: mv.QAOA(initial=[1, 2]), "6 parameters"),

@@ -4,7 +4,16 @@ from functools import cached_property
 
 import numpy as np
 
-from mod2vqls.gf2.bits import ONE, address_of, aligned_zeros, parities_at, units, unpack, word_count
+from mod2vqls.gf2.bits import (
+    ONE,
+    address_of,
+    aligned_zeros,
+    parities_at,
+    place_of,
+    units,
+    unpack,
+    word_count,
+)
 from mod2vqls.gf2.dense.steps import Steps
 from mod2vqls.gf2.factors import Factors
 from mod2vqls.gf2.simd import both, load, load_word, popcount, prefetch, splat, store, xor_from
@@ -76,7 +85,7 @@ class Echelon(Factors):
         right, x = self._reduced(b), np.zeros(64 * len(self._strips), np.uint8)
         for first, last, top, bottom, cols, _ in reversed(self._panels):
             x[cols] = right[top:bottom]
-            _add_dots(self._strips[first:last], x[64 * first : 64 * last], right[:top])
+            _add_dots(place_of(self._strips[first:]), x[64 * first : 64 * last], right[:top])
         return x[: self.cols]
 
     def is_consistent(self, b: Bits) -> bool:
@@ -131,19 +140,15 @@ class Echelon(Factors):
         right = b[self._order]
         for first, last, top, bottom, cols, recipe in self._panels:
             spread, own = np.zeros(64 * (last - first), np.uint8), np.zeros(bottom - top, np.uint8)
-            _add_dots(recipe, right[top:bottom], own)
+            _add_dots(place_of(recipe), right[top:bottom], own)
             right[top:bottom] = spread[cols - 64 * first] = own
-            _add_dots(self._strips[first:last, bottom:], spread, right[bottom:])
+            _add_dots(place_of(self._strips[first:, bottom:]), spread, right[bottom:])
         return right
 
 
-def _add_dots(strips: Words, vector: Bits, out: Bits) -> None:
-    """Add to each entry of `out` that row's product with the vector."""
-    _add_dots_at((strips.ctypes.data, strips.strides[0]), vector, out)
-
-
 @compiled
-def _add_dots_at(strips: tuple[int, int], vector: Bits, out: Bits) -> None:
+def _add_dots(strips: tuple[int, int], vector: Bits, out: Bits) -> None:
+    """Add to each entry of `out` that row's product with the vector."""
     sums, start = np.zeros(len(out), np.uint64), address_of(vector)
     total = np.int64(sums.ctypes.data)
     for j in range(0, len(vector), 64):

@@ -11,7 +11,7 @@ from typing import NamedTuple, TypeAlias
 import numpy as np
 
 from mod2vqls.gf2 import simd
-from mod2vqls.gf2.bits import ONE, SQUARES, transpose_lines, word_count
+from mod2vqls.gf2.bits import ONE, SQUARES, place_of, transpose_lines, word_count
 from mod2vqls.gf2.simd import load, load_word, splat, store, where, xor_from, zeros8
 from mod2vqls.support.jit import called, in_place, inlined
 from mod2vqls.support.types import Indices, Words
@@ -42,10 +42,10 @@ def find_pivots(strips: Words) -> Pivots:
     """Reduce the panel's rows in order. Stops early once they span its non-zero columns."""
     rows, leads, places, cols = np.empty((4, _COLUMNS), np.int64)
     reduced, recipe = np.empty(_STRIPS, np.uint64), np.empty(_STRIPS, np.uint64)
-    place = strips.ctypes.data, strips.strides[0]
-    rank = _reduce(place, len(strips), strips.shape[1], rows, leads, places, cols, reduced, recipe)
+    width, height = strips.shape
+    rank = _reduce(place_of(strips), width, height, rows, leads, places, cols, reduced, recipe)
     return Pivots(
-        rows[:rank], cols[:rank], reduced[: len(strips), :rank], recipe[: word_count(rank), :rank]
+        rows[:rank], cols[:rank], reduced[:width, :rank], recipe[: word_count(rank), :rank]
     )
 
 

@@ -14,7 +14,7 @@ from mod2vqls.gf2.dense.costs import bit_operations
 from mod2vqls.gf2.dense.panel import find_pivots
 from mod2vqls.gf2.product.multiply import PANEL_WORDS, add_product
 from mod2vqls.support.jit import compiled
-from mod2vqls.support.progress import Progress, Reporter
+from mod2vqls.support.progress import Progress, Reporter, unreported
 from mod2vqls.support.threads import Threads
 from mod2vqls.support.types import Indices, Words
 
@@ -149,16 +149,15 @@ class Steps:
         self._done += work
 
     def _report(self, more: float) -> None:
-        if self._progress is not None:
-            self._progress(
-                Progress(
-                    "elimination", min(1000, int(1000 * (self._done + more) / self._total)), 1000
-                )
-            )
+        if self._progress is not None and self._progress is not unreported:
+            done = int(1000 * (self._done + more) / self._total)
+            self._progress(Progress("elimination", min(1000, done), 1000))
 
 
 def _cuts(size: int, most: int, unit: int, multiple: int = 1) -> list[tuple[int, int]]:
     """Nearly equal ranges of at most about `most`, in whole units; their count is a `multiple`."""
+    if 0 < size <= most and multiple == 1:
+        return [(0, size)]
     parts, units = multiple * max(1, -(-size // most // multiple)), -(-size // unit)
     return list(
         pairwise(sorted({min(size, unit * (units * k // parts)) for k in range(parts + 1)}))

@@ -6,6 +6,7 @@ strip fill a 512-bit register, which one shuffle turns into eight 8 x 8 blocks.
 
 from collections.abc import Callable
 
+from mod2vqls.gf2.bits import place_of
 from mod2vqls.gf2.cpu import runs_gfni
 from mod2vqls.gf2.product import gfni, russians, strassen
 from mod2vqls.gf2.simd import cpu_features
@@ -32,7 +33,7 @@ def add_product(out: Words, left: Words, right: Words) -> None:
         raise ValueError(f"strips {out.shape}, {left.shape} and {right.shape} do not fit")
     if not (width and rows and depth):
         return
-    if any(a.shape[1] > 1 and a.strides[1] != 8 for a in (out, left, right)):
+    if right.strides[1] != 8 or (rows > 1 and not out.strides[1] == left.strides[1] == 8):
         raise ValueError("a strip must be contiguous")
     if kernel_name() == "gfni":
         strassen.add_product(out, left, right, _by_gfni, _LEAST_GFNI_HALF)
@@ -59,5 +60,4 @@ def _by_tables(out: Words, left: Words, right: Words) -> None:
 
 
 def _call(kernel: Callable[..., None], out: Words, left: Words, right: Words) -> None:
-    places = [(each.ctypes.data, each.strides[0]) for each in (out, left, right)]
-    kernel(*places, out.shape[1], len(left), len(out))
+    kernel(place_of(out), place_of(left), place_of(right), out.shape[1], len(left), len(out))

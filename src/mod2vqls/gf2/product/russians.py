@@ -68,7 +68,7 @@ def multiply_narrow(
 ) -> None:
     """The same, for the last strip or two."""
     scratch = np.zeros(64 + _TABLE_BYTES + min(16 * rows, _SUMS_BYTES), np.uint8)
-    _multiply(zeros2(), 2, 16, np.int64(scratch.ctypes.data), out, left, right, rows, depth, width)
+    _multiply(zeros2(), 2, 11, np.int64(scratch.ctypes.data), out, left, right, rows, depth, width)
     scratch[0] = 0
 
 

@@ -4,6 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
+from mod2vqls.gf2.bits import place_of
 from mod2vqls.gf2.simd import load, load_word, store, xor_from
 from mod2vqls.support.jit import compiled
 from mod2vqls.support.types import Words
@@ -58,8 +59,7 @@ def _quarters(strips: Words, rows: int, width: int) -> list[Words]:
 
 
 def _sum(out: Words, one: Words, other: Words) -> Words:
-    target, first, second = ((each.ctypes.data, each.strides[0]) for each in (out, one, other))
-    _add(target, first, second, len(out), out.shape[1])
+    _add(place_of(out), place_of(one), place_of(other), len(out), out.shape[1])
     return out
 
 
