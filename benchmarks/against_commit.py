@@ -10,6 +10,7 @@ import json
 import os
 import subprocess
 import sys
+import time
 import warnings
 from functools import cache, partial
 
@@ -22,7 +23,8 @@ from light import short_equations, until_found
 import mod2vqls as mv
 from mod2vqls.study.instances import dense, image
 
-TURNS = 5
+SECONDS = 15
+"""Of turns on each work. A shared host's slow spells last for some seconds."""
 
 
 def circuit_model(name):
@@ -136,8 +138,11 @@ def main(commit="950f1fe", *words):
             start(**pipes) as new,
         ):
             for name in (name for name in WORKS if all(word in name for word in words)):
-                turns = range(1 if name.startswith("challenge") else TURNS)
-                before, now = np.min([[ask(old, name), ask(new, name)] for _ in turns], axis=0)
+                turns = [[ask(old, name), ask(new, name)]]  # This one may compile.
+                end = time.monotonic() + SECONDS
+                while time.monotonic() < end and not name.startswith("challenge"):
+                    turns.append([ask(old, name), ask(new, name)])
+                before, now = np.min(turns, axis=0)
                 ratio = now[0] / before[0]
                 measured = f"{now[1]:g} against {before[1]:g}, in {ratio:.2f} of {before[0]:.3g} s"
                 report(name, measured, "1.1", ratio <= 1.1)
