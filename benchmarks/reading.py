@@ -144,10 +144,10 @@ def main(sizes):
     rng = _common.fresh_rng()
     costs = {format: [] for format in FORMATS}
     with tempfile.TemporaryDirectory() as folder:
-        path = Path(folder) / "matrix.mtx"
+        path = Path(folder) / "matrix"
         for nonzeros in sizes:
             system = sparse_system(rng, nonzeros)
-            against_scipy(rng, system.A, path)
+            against_scipy(rng, system.A, path.with_suffix(".mtx"))
             for format in FORMATS:
                 costs[format].append(measure(rng, system, format, path))
         against_stim(rng, [size // PER_ROW for size in sizes], path)

@@ -1,4 +1,4 @@
-"""A rough model of one core's time, fitted to the figures in docs/performance.md."""
+"""A rough model of one core's time, fitted to `benchmarks/dense.py` on two kinds of CPU."""
 
 from mod2vqls.gf2.cpu import plans_for_gfni
 
