@@ -1,4 +1,4 @@
-"""A rough model of one core's time, fitted to `benchmarks/dense.py` on two kinds of CPU."""
+"""A rough model of one core's time, fitted to `benchmarks/dense.py` with GFNI and without."""
 
 from mod2vqls.gf2.cpu import plans_for_gfni
 

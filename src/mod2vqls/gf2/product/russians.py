@@ -66,7 +66,7 @@ def multiply_narrow(
     depth: int,
     width: int,
 ) -> None:
-    """The same, for the last strip or two."""
+    """The same, for the last strip or two. On a panel's 512 rows, eleven tables beat sixteen."""
     scratch = np.zeros(64 + _TABLE_BYTES + min(16 * rows, _SUMS_BYTES), np.uint8)
     _multiply(zeros2(), 2, 11, np.int64(scratch.ctypes.data), out, left, right, rows, depth, width)
     scratch[0] = 0
