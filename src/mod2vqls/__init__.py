@@ -124,11 +124,7 @@ _HOMES = {
 forward_old_names()
 
 if not TYPE_CHECKING:
-    _find = on_first_use(__name__, _HOMES)
-
-    def __getattr__(name: str) -> object:
-        """Kept, since finding a name takes several times as long as a small `rank`."""
-        return globals().setdefault(name, _find(name))
+    __getattr__ = on_first_use(__name__, _HOMES, globals())
 
     def __dir__() -> list[str]:
         return [*__all__, "__version__"]

@@ -2,4 +2,6 @@
 
 from mod2vqls.support.importing.lazy import on_first_use
 
-__getattr__ = on_first_use(__name__, {"algebra": "inverse rank", "solving": "kernel solve"})
+__getattr__ = on_first_use(
+    __name__, {"algebra": "inverse rank", "solving": "kernel solve"}, globals()
+)

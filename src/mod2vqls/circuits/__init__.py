@@ -26,7 +26,7 @@ if TYPE_CHECKING:
 
     from mod2vqls.api.synthesis import linear, product, solutions
 else:  # They take back ends by name, so they live in the interface's layer.
-    __getattr__ = on_first_use("mod2vqls", {"api.synthesis": "linear product solutions"})
+    __getattr__ = on_first_use("mod2vqls", {"api.synthesis": "linear product solutions"}, globals())
 
 __all__ = [
     "brickwork",

@@ -14,4 +14,4 @@ if TYPE_CHECKING:
 __all__ = ["read", "write"]
 
 if not TYPE_CHECKING:
-    __getattr__ = on_first_use(__name__, {"reader": "read", "writer": "write"})
+    __getattr__ = on_first_use(__name__, {"reader": "read", "writer": "write"}, globals())

@@ -25,9 +25,9 @@ def check_integer(name: str, value: object, *, least: int = 1, most: int | None 
     raise InputError(f"{name} must be a whole number {rule}, not {value!r}")
 
 
-def check_choice(name: str, value: object, choices: Collection[str]) -> None:
+def check_choice(name: str, value: object, choices: Collection[str], hint: str = "") -> None:
     if not isinstance(value, str) or value not in choices:
-        raise InputError(f"{name} must be one of {', '.join(choices)}, not {value!r}")
+        raise InputError(f"{name} must be one of {', '.join(choices)}, not {value!r}{hint}")
 
 
 def check_seconds(seconds: object) -> None:

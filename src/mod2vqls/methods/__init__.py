@@ -21,4 +21,6 @@ __all__ = ["Adaptive", "Amplify", "Gauss", "Sparse", "Variational", "Wiedemann"]
 if not TYPE_CHECKING:
     from mod2vqls.methods.catalogue import METHODS
 
-    __getattr__ = on_first_use(__name__, {entry.module: entry.kind for entry in METHODS.values()})
+    __getattr__ = on_first_use(
+        __name__, {entry.module: entry.kind for entry in METHODS.values()}, globals()
+    )

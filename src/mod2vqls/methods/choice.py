@@ -2,7 +2,7 @@
 
 from typing import TypeAlias
 
-from mod2vqls.errors import InputError
+from mod2vqls.inputs.arguments import check_choice
 from mod2vqls.methods.catalogue import NAMES, SEARCHES, classical_names, method_named
 from mod2vqls.methods.method import ClassicalMethod, Method, Stage
 from mod2vqls.methods.quantum.auto import Auto, quantum_stages, simulator_seconds
@@ -14,14 +14,15 @@ _SIMULATOR_SECONDS = 10.0
 _SECONDS_A_VECTOR = 1e-5
 _NOT_WORTH_CHOOSING = 0.005
 """Seconds of the first method, elimination. The others take longer than that to begin."""
+_ELSEWHERE = {
+    name: f", which is a method of {question}" for question, own in SEARCHES.items() for name in own
+}
 
 
 def check_method(method: object) -> None:
-    if isinstance(method, Auto | Method) or (isinstance(method, str) and method in NAMES):
-        return
-    homes = [name for name, own in SEARCHES.items() if isinstance(method, str) and method in own]
-    hint = f", which is a method of {homes[0]}" if homes else ""
-    raise InputError(f"method must be one of {', '.join(NAMES)}, not {method!r}{hint}")
+    if not isinstance(method, Auto | Method):
+        hint = _ELSEWHERE.get(method, "") if isinstance(method, str) else ""
+        check_choice("method", method, NAMES, hint)
 
 
 def is_classical(method: object) -> bool:

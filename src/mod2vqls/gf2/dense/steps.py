@@ -42,7 +42,8 @@ class Steps:
     def __init__(
         self, strips: Words, rows: int, threads: int, progress: Reporter | None = None
     ) -> None:
-        self._strips, self._rows, self._threads, self._progress = strips, rows, threads, progress
+        self._strips, self._rows, self._threads = strips, rows, threads
+        self._progress = progress or unreported
         self._done, self._total = 0.0, bit_operations(rows, 64 * len(strips)) + 1
         self._pool: Threads | None = None
 
@@ -149,7 +150,7 @@ class Steps:
         self._done += work
 
     def _report(self, more: float) -> None:
-        if self._progress is not None and self._progress is not unreported:
+        if self._progress is not unreported:
             done = int(1000 * (self._done + more) / self._total)
             self._progress(Progress("elimination", min(1000, done), 1000))
 

@@ -4,10 +4,13 @@ from collections.abc import Callable, Mapping
 from importlib import import_module
 
 
-def on_first_use(package: str, homes: Mapping[str, str]) -> Callable[[str], object]:
+def on_first_use(
+    package: str, homes: Mapping[str, str], namespace: dict[str, object]
+) -> Callable[[str], object]:
     """A module's `__getattr__`. `homes` gives the names, between spaces, of each submodule.
 
-    A submodule with no names stands for itself.
+    A submodule with no names stands for itself. What is found stays in the module's `namespace`,
+    since finding a name takes several times as long as a small `rank`.
     """
 
     def find(name: str) -> object:
@@ -18,4 +21,4 @@ def on_first_use(package: str, homes: Mapping[str, str]) -> Callable[[str], obje
                 return getattr(import_module(f"{package}.{home}"), name)
         raise AttributeError(f"module {package!r} has no attribute {name!r}")
 
-    return find
+    return lambda name: namespace.setdefault(name, find(name))
